@@ -1,0 +1,1 @@
+"""The methods that split a linearised series into components."""

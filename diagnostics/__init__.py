@@ -1,0 +1,1 @@
+"""Judging a fit or an adjustment."""

@@ -1,0 +1,1 @@
+"""From an ARIMA model to components and their errors."""

@@ -1,0 +1,122 @@
+"""The seasonal ARIMA model."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from tramo.arima.polynomials import differences, is_stable, multiplicative
+from tramo.arrays import Array
+from tramo.errors import InputError
+
+
+class Orders(NamedTuple):
+    """(p d q)(P D Q)."""
+
+    p: int
+    d: int
+    q: int
+    P: int = 0
+    D: int = 0
+    Q: int = 0
+
+    @classmethod
+    def parse(cls, text: str) -> "Orders":
+        """Reads "(0 1 1)(0 1 1)", also with commas or without the seasonal part."""
+        part = r"\(\s*(\d)[\s,]+(\d)[\s,]+(\d)\s*\)\s*"
+        found = re.fullmatch(f"{part}(?:{part})?", text.strip())
+        if not found:
+            raise InputError(f"arima must be 'auto' or orders like '(0 1 1)(0 1 1)'; got {text!r}.")
+        orders = cls(*map(int, found.groups("0")))
+        if any(order > most for order, most in zip(orders, MAX_ORDERS, strict=True)):
+            raise InputError(f"arima={text!r} exceeds the largest model, {MAX_ORDERS}.")
+        return orders
+
+    @property
+    def coefficient_names(self) -> tuple[str, ...]:
+        """ar1, ..., ma1, ..., sar1, sma1."""
+        counts = {"ar": self.p, "ma": self.q, "sar": self.P, "sma": self.Q}
+        return tuple(f"{kind}{lag + 1}" for kind, count in counts.items() for lag in range(count))
+
+    def __str__(self) -> str:
+        return "({} {} {})({} {} {})".format(*self)
+
+
+MAX_ORDERS = Orders(3, 2, 3, 1, 1, 1)
+AIRLINE = Orders(0, 1, 1, 0, 1, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sarima:
+    """phi(B) Phi(B^s) (1 - B)^d (1 - B^s)^D x[t] = theta(B) Theta(B^s) a[t], with Var a = 1.
+
+    Every polynomial is 1 + c1 B + c2 B^2 + ...; the fields list c1, c2, ... So a typical airline
+    model has ma=[-0.4] and seasonal_ma=[-0.6].
+    """
+
+    period: int
+    d: int = 0
+    seasonal_d: int = 0
+    ar: Sequence[float] = ()
+    ma: Sequence[float] = ()
+    seasonal_ar: Sequence[float] = ()
+    seasonal_ma: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("ar", "ma", "seasonal_ar", "seasonal_ma"):
+            object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
+        if self.period < 1 or self.d < 0 or self.seasonal_d < 0:
+            raise InputError("period must be positive, and d and seasonal_d not negative.")
+        if not all(map(math.isfinite, self.coefficients)):
+            raise InputError(f"ARMA coefficients must be finite; got {self.coefficients}.")
+        if not (is_stable(self.ar) and is_stable(self.seasonal_ar)):
+            raise InputError(
+                f"ar={self.ar} and seasonal_ar={self.seasonal_ar} must be stationary; "
+                "write a unit root as a difference."
+            )
+
+    @classmethod
+    def from_orders(cls, period: int, orders: Orders, coefficients: Iterable[float]) -> "Sarima":
+        """The model whose coefficients come in the order of `Orders.coefficient_names`."""
+        values = tuple(coefficients)
+        regular = orders.p + orders.q
+        return cls(
+            period=period,
+            d=orders.d,
+            seasonal_d=orders.D,
+            ar=values[: orders.p],
+            ma=values[orders.p : regular],
+            seasonal_ar=values[regular : regular + orders.P],
+            seasonal_ma=values[regular + orders.P :],
+        )
+
+    @cached_property
+    def orders(self) -> Orders:
+        seasonal = len(self.seasonal_ar), self.seasonal_d, len(self.seasonal_ma)
+        return Orders(len(self.ar), self.d, len(self.ma), *seasonal)
+
+    @property
+    def coefficients(self) -> tuple[float, ...]:
+        """In the order of `Orders.coefficient_names`."""
+        return (*self.ar, *self.ma, *self.seasonal_ar, *self.seasonal_ma)
+
+    @cached_property
+    def phi(self) -> Array:
+        """The whole stationary AR polynomial, from lag 0."""
+        return multiplicative(self.ar, self.seasonal_ar, self.period)
+
+    @cached_property
+    def theta(self) -> Array:
+        """The whole MA polynomial, from lag 0."""
+        return multiplicative(self.ma, self.seasonal_ma, self.period)
+
+    @property
+    def delta(self) -> Array:
+        """The differences, from lag 0."""
+        return differences(self.d, self.seasonal_d, self.period)
+
+    def __str__(self) -> str:
+        named = zip(self.orders.coefficient_names, self.coefficients, strict=True)
+        return " ".join([str(self.orders), *(f"{name}={value:.3f}" for name, value in named)])

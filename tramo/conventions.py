@@ -1,0 +1,32 @@
+"""The definitions on which programs differ."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conventions:
+    """How regressors are defined and gaps are treated."""
+
+    # A ramp's coefficient is its slope a period, not its whole rise.
+    ramp_by_slope: bool
+    # The sign, before the break, of a seasonal outlier in its own month.
+    seasonal_outlier_sign: float
+    # In logs and with trading days, February is divided by its length over 28.25 instead of
+    # getting an estimated leap-year coefficient.
+    leap_year_by_length: bool
+    # The likelihood is that of the observed values; otherwise a gap is a plain additive outlier.
+    exact_gaps: bool
+
+
+OURS = Conventions(
+    ramp_by_slope=False,
+    seasonal_outlier_sign=1.0,
+    leap_year_by_length=False,
+    exact_gaps=True,
+)
+CENSUS = Conventions(
+    ramp_by_slope=True,
+    seasonal_outlier_sign=-1.0,
+    leap_year_by_length=True,
+    exact_gaps=False,
+)

@@ -1,0 +1,1 @@
+"""The deterministic effects of a regARIMA model."""
