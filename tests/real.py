@@ -9,7 +9,6 @@ MONTHLY = {
     "AirPassengers": "datasets",
     "UKDriverDeaths": "datasets",
     "USAccDeaths": "datasets",
-    "co2": "datasets",
     "nottem": "datasets",
     "a10": "fpp2",
     "auscafe": "fpp2",
