@@ -1,0 +1,1 @@
+"""X-11, as the Census Bureau's X-13ARIMA-SEATS computes it."""
