@@ -1,0 +1,137 @@
+"""The calendar regressors among which an automatic run chooses."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from tramo.errors import InputError
+from tramo.regressors.base import Regressor
+from tramo.regressors.calendar.customs import feasts_kept, keeps_orthodox_easter
+from tramo.regressors.calendar.definition import Calendar
+from tramo.regressors.calendar.feasts import EASTERS, LUNAR
+from tramo.regressors.calendar.months import years_of
+from tramo.regressors.calendar.moving import WINDOWS, Easter, MovingHoliday
+from tramo.regressors.calendar.notes import calendar_notes, holiday_notes
+from tramo.regressors.calendar.options import CalendarOptions
+from tramo.regressors.calendar.trading import (
+    BridgingDays,
+    CalendarEffect,
+    LeapYear,
+    LengthOfPeriod,
+    TradingDays,
+)
+from tramo.span import Span
+
+_EASTER_WINDOWS = (1, 8, 15)  # those that X-13 tests
+# An automatic effect must have dates this far beyond the series, for its forecasts.
+_FORECAST_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A model takes exactly one of `alternatives`. None, for no such effect, comes first."""
+
+    kind: str
+    alternatives: tuple[Regressor | None, ...]
+
+
+@lru_cache(maxsize=256)
+def calendar_choices(
+    options: CalendarOptions, span: Span
+) -> tuple[tuple[Choice, ...], tuple[str, ...]]:
+    """What `options` leave to choose for a series over `span`, and notes for its result.
+
+    The order is trading days, leap year, bridging days, Easter, other moving holidays. An
+    automatic alternative that the span cannot tell from the seasonal is not offered.
+    """
+    calendar = options.full_calendar()
+    notes: list[str] = []
+    choices = []
+    effects: list[CalendarEffect] = []
+    for automatic, offered in _offers(options, calendar, span, notes):
+        usable = [effect for effect in offered if not automatic or _can_be_estimated(effect, span)]
+        if not automatic:
+            _require_effect(usable[0], span)
+        if usable:
+            choices.append(Choice(usable[0].kind, (None, *usable) if automatic else (*usable,)))
+        effects += usable
+    if calendar and any(getattr(effect, "calendar", None) for effect in effects):
+        notes += calendar_notes(calendar, span)
+    elif calendar and options.trading_days == "stock":
+        notes.append("The stock trading day takes no account of holidays.")
+    if any(isinstance(effect, Easter) and effect.orthodox for effect in effects):
+        notes.append("Easter is taken on its Orthodox date, as the country keeps it.")
+    if not isinstance(options.moving_holidays, str):
+        notes += [note for entry in options.moving_holidays for note in holiday_notes(entry, span)]
+    return tuple(choices), tuple(notes)
+
+
+def _offers(
+    options: CalendarOptions, calendar: Calendar | None, span: Span, notes: list[str]
+) -> Iterator[tuple[bool, Sequence[CalendarEffect]]]:
+    """For each effect that is not switched off: whether it is automatic, and its forms."""
+    group, months = options.trading_days, options.groups_of_months()
+    if group == "stock":
+        yield False, [TradingDays(group, None, months, options.stock_day)]
+    elif group != "none":
+        groups = ("working", "six") if group == "auto" else (group,)
+        yield group == "auto", [TradingDays(name, calendar, months) for name in groups]
+
+    if options.length_of_period:
+        yield False, [LengthOfPeriod()]
+    elif options.leap_year is True or (options.leap_year and group != "stock"):
+        yield options.leap_year == "auto", [LeapYear()]
+
+    if calendar and options.bridging_days:
+        yield options.bridging_days == "auto", [BridgingDays(calendar)]
+
+    listed = () if isinstance(options.moving_holidays, str) else options.moving_holidays
+    orthodox = keeps_orthodox_easter(calendar)
+    if isinstance(options.easter, int):
+        if any((h.name, h.before) == (EASTERS[orthodox], options.easter) for h in listed):
+            raise InputError("easter and moving_holidays name the same days; give only one.")
+        yield False, [Easter(options.easter, orthodox)]
+    elif options.easter == "auto" and "easter" in feasts_kept(calendar):
+        if not any(holiday.name in EASTERS for holiday in listed):
+            yield True, [Easter(days, orthodox) for days in _EASTER_WINDOWS]
+
+    for holiday in listed:
+        yield False, [holiday]
+    for name in feasts_kept(calendar) if options.moving_holidays == "auto" else ():
+        if name in LUNAR:
+            yield True, _lunar_forms(name, span, notes)
+
+
+def _lunar_forms(name: str, span: Span, notes: list[str]) -> list[MovingHoliday]:
+    """Each window alone, then both."""
+    first, last = MovingHoliday(name).own_years()
+    start, end = years_of(span)
+    if start < first or end + _FORECAST_YEARS > last:
+        notes.append(
+            f"{name} was not tested, since its dates are known for {first} to {last} only."
+        )
+        return []
+    before, after = WINDOWS[name]
+    windows = dict.fromkeys([(before, 0), (0, after), (before, after)])
+    return [MovingHoliday(name, before=b, after=a) for b, a in windows if b or a]
+
+
+def _can_be_estimated(effect: CalendarEffect, span: Span) -> bool:
+    """Whether its columns stay independent once a fixed seasonal pattern is taken out."""
+    columns = effect.columns(span)
+    changes = columns[span.period :] - columns[: -span.period]
+    if len(changes) < columns.shape[1]:
+        return False
+    products = changes.T @ changes
+    return bool((products[0] if len(products) == 1 else np.linalg.eigvalsh(products))[0] > 1e-8)
+
+
+def _require_effect(effect: CalendarEffect, span: Span) -> None:
+    for name, varies in zip(effect.names, effect.columns(span).any(axis=0), strict=True):
+        if not varies:
+            raise InputError(
+                f"The calendar regressor {name} is 0 throughout {span}, with {span.period} periods "
+                "a year, so it cannot be estimated. Leave it out."
+            )

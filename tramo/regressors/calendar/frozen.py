@@ -1,0 +1,78 @@
+"""Calendar options that repeat a run, whichever release of the holidays package is installed."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+from tramo.errors import InputError
+from tramo.regressors.base import Regressor
+from tramo.regressors.calendar.counts import mean_counts
+from tramo.regressors.calendar.days import present_weekend, regular_year
+from tramo.regressors.calendar.definition import Calendar
+from tramo.regressors.calendar.feasts import LUNAR, lunar_dates
+from tramo.regressors.calendar.months import DAY_NAMES, years_of
+from tramo.regressors.calendar.moving import Easter, MovingHoliday
+from tramo.regressors.calendar.national import release
+from tramo.regressors.calendar.options import CalendarOptions
+from tramo.regressors.calendar.stored import StoredDates, year_to_text
+from tramo.regressors.calendar.trading import BridgingDays, LeapYear, LengthOfPeriod, TradingDays
+from tramo.span import Span
+
+# For backcasts; and for forecasts and the years in which the spec will be used.
+_YEARS_BEFORE, _YEARS_AFTER = 3, 10
+
+
+def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) -> CalendarOptions:
+    """Options with nothing automatic whose regressors have the names and columns of `chosen`.
+
+    Regressors that are not the calendar's are passed over.
+    """
+    kinds = {type(effect) for effect in chosen}
+    group = next((effect.group for effect in chosen if isinstance(effect, TradingDays)), "none")
+    calendar = options.full_calendar()
+    counts_holidays = group not in ("none", "stock") or BridgingDays in kinds
+    if calendar and calendar.shares and counts_holidays:
+        calendar = _with_dates(calendar, *years_of(span))
+    else:
+        calendar = options.calendar
+    return replace(
+        options,
+        trading_days=group,
+        stock_day=options.stock_day if group == "stock" else 31,
+        leap_year=LeapYear in kinds,
+        length_of_period=LengthOfPeriod in kinds,
+        bridging_days=BridgingDays in kinds,
+        easter=next((effect.days for effect in chosen if isinstance(effect, Easter)), "none"),
+        moving_holidays=tuple(_dated(h) for h in chosen if isinstance(h, MovingHoliday)),
+        calendar=calendar,
+    )
+
+
+def _dated(holiday: MovingHoliday) -> MovingHoliday:
+    if holiday.dates or holiday.name not in LUNAR:
+        return holiday
+    return replace(holiday, dates=lunar_dates(holiday.name))
+
+
+@lru_cache(maxsize=64)
+def _with_dates(calendar: Calendar, first: int, last: int) -> Calendar:
+    old = calendar.stored
+    if old and old.first_year <= first and last < old.last_year:
+        return calendar
+    start = min(first - _YEARS_BEFORE, old.first_year if old else first)
+    end = max(last + _YEARS_AFTER, old.last_year if old else last)
+    years = []
+    for year in range(start, end + 1):
+        # The margins stop where the dates do; the span's own years have been computed before.
+        with suppress(InputError):
+            years.append((year, year_to_text(year, regular_year(calendar, year))))
+    sources = [*(old.source.split(", ") if old else ()), release()]
+    stored = StoredDates(
+        source=", ".join(dict.fromkeys(sources)),
+        checksum=calendar.checksum(),
+        weekend=tuple(DAY_NAMES[day] for day in present_weekend(calendar)),
+        years=tuple(years),
+        means=tuple(" ".join(map(repr, row)) for row in mean_counts(calendar).tolist()),
+    )
+    return replace(calendar, stored=stored)

@@ -1,0 +1,122 @@
+"""The calendar settings of a run."""
+
+from dataclasses import dataclass, replace
+
+from tramo.errors import InputError, require_choice
+from tramo.regressors.calendar import parsing
+from tramo.regressors.calendar.definition import Calendar
+from tramo.regressors.calendar.moving import MovingHoliday
+from tramo.regressors.calendar.national import region_code
+from tramo.regressors.calendar.trading import MonthGroups
+
+_TRADING_DAYS = ("auto", "none", "working", "three", "six", "stock")
+_SWITCH = ("auto", True, False)
+_MONTH_GROUPS: dict[str, MonthGroups] = {
+    "december": (tuple(range(1, 12)), (12,)),  # Linz, Fries and Völker, section 5.2
+    "winter_summer": ((1, 2, 3, 11), tuple(range(4, 11))),  # Arz (2006), table 1
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalendarOptions:
+    """Which calendar effects a model has, or may have. docs/calendars.md describes each field."""
+
+    trading_days: str = "auto"
+    stock_day: int = 31
+    leap_year: str | bool = "auto"
+    length_of_period: bool = False
+    easter: str | int = "auto"
+    country: str | None = None
+    calendar: Calendar | None = None
+    month_groups: str | MonthGroups | None = None
+    bridging_days: str | bool = False
+    moving_holidays: str | tuple[MovingHoliday, ...] = "auto"
+
+    def __post_init__(self) -> None:
+        # Most runs leave most fields alone, and a spec is built for every series.
+        if all(value is _DEFAULTS[name] for name, value in vars(self).items()):
+            return
+        require_choice("trading_days", self.trading_days, _TRADING_DAYS)
+        require_choice("leap_year", self.leap_year, _SWITCH)
+        require_choice("length_of_period", self.length_of_period, (True, False))
+        require_choice("bridging_days", self.bridging_days, _SWITCH)
+        parsing.assign(
+            self,
+            stock_day=parsing.whole_number("stock_day", self.stock_day, 1, 31),
+            easter=_easter(self.easter),
+            country=None if self.country is None else region_code(self.country),
+            calendar=None if self.calendar is None else parsing.built(Calendar, self.calendar),
+            month_groups=_month_groups(self.month_groups),
+            moving_holidays=_moving_holidays(self.moving_holidays),
+        )
+        if self.length_of_period and self.leap_year is True:
+            raise InputError("length_of_period includes the leap year; set only one of them.")
+        if self.stock_day != 31 and self.trading_days != "stock":
+            raise InputError("stock_day has an effect only with trading_days='stock'.")
+        if self.full_calendar() is None and self.bridging_days is True:
+            raise InputError("bridging_days needs holidays: give a country or a calendar.")
+
+    def full_calendar(self) -> Calendar | None:
+        """`calendar` and `country` as one value; None if there is neither."""
+        if self.country is None:
+            return self.calendar
+        if self.calendar is None:
+            return Calendar(self.country)
+        if not self.calendar.shares:
+            return replace(self.calendar, country=self.country)
+        codes = [code for code, _ in self.calendar.shares]
+        if not all(self.country in (code, code.partition("-")[0]) for code in codes):
+            raise InputError(
+                f"country is {self.country!r} but the calendar is for {', '.join(codes)}; "
+                "give only one of them."
+            )
+        return self.calendar
+
+    def groups_of_months(self) -> MonthGroups | None:
+        groups = self.month_groups
+        return _MONTH_GROUPS[groups] if isinstance(groups, str) else groups
+
+
+_DEFAULTS = {name: field.default for name, field in CalendarOptions.__dataclass_fields__.items()}
+
+
+def _easter(value: object) -> str | int:
+    if isinstance(value, str):
+        require_choice("easter, unless it is a number of days,", value, ("auto", "none"))
+        return value
+    return parsing.whole_number("easter, unless it is 'auto' or 'none',", value, 1, 25)
+
+
+def _month_groups(value: object) -> str | MonthGroups | None:
+    if value is None or isinstance(value, str):
+        require_choice("month_groups, unless it lists groups,", value, (None, *_MONTH_GROUPS))
+        return value
+    groups = tuple(
+        tuple(sorted(parsing.whole_number("A month", month, 1, 12) for month in months))
+        for months in (
+            parsing.items("Each of month_groups", group)
+            for group in parsing.items("month_groups", value)
+        )
+    )
+    listed = [month for group in groups for month in group]
+    if not groups or not all(groups) or len(set(listed)) < len(listed):
+        raise InputError(
+            "month_groups takes groups that are not empty and share no month, like "
+            f"[[1, 2, 3], [4, 5, 6]]; got {value!r}."
+        )
+    return groups
+
+
+def _moving_holidays(value: object) -> str | tuple[MovingHoliday, ...]:
+    if isinstance(value, str):
+        require_choice("moving_holidays, unless it is a list,", value, ("auto", "none"))
+        return value
+    holidays = tuple(
+        MovingHoliday(entry) if isinstance(entry, str) else parsing.built(MovingHoliday, entry)
+        for entry in parsing.items("moving_holidays", value)
+    )
+    names = [name for holiday in holidays for name in holiday.names]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"moving_holidays has {name} twice.")
+    return holidays or "none"
