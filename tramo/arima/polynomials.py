@@ -43,8 +43,8 @@ def to_partials(coefficients: Sequence[float]) -> list[float]:
 
         k_j = c_j,    c_i <- (c_i - k_j c_(j-i)) / (1 - k_j^2)
 
-    They all lie in (-1, 1) exactly when the polynomial is stable (Barndorff-Nielsen and Schou,
-    1973). The recursion stops at the first that does not.
+    They all lie in (-1, 1) exactly when the polynomial is stable. The recursion stops at the
+    first that does not.
     """
     c = list(coefficients)
     for j in range(len(c) - 1, 0, -1):

@@ -1,0 +1,142 @@
+"""Estimating the ARMA coefficients by exact maximum likelihood, with or without a prior."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tramo.arima import kernels
+from tramo.arima.model import Orders, Sarima
+from tramo.arima.polynomials import from_partials, is_stable, to_partials
+from tramo.arrays import Array, Flags, Integers
+from tramo.errors import InputError
+
+BOUND = 0.9999  # of a reflection coefficient
+ITERATIONS = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Parameters:
+    """The ARMA coefficients of one model, in the coordinates in which they are searched.
+
+    A polynomial goes by its reflection coefficients, since a box keeps it stable. One with a
+    fixed coefficient, such as a subset of lags, must go by its plain ones.
+    """
+
+    orders: Orders
+    period: int
+    layout: Integers
+    plain: Flags
+    free: Flags
+    bounds: Array
+    prior: Array  # a and b of the density (1 + x)^a (1 - x)^b, one row a parameter
+    fixed: Mapping[str, float]
+
+    @classmethod
+    def of(
+        cls, orders: Orders, period: int, fixed: Mapping[str, float], prior: Array | None = None
+    ) -> "Parameters":
+        p, _, q, seasonal_p, _, seasonal_q = orders
+        free = [name not in fixed for name in orders.coefficient_names]
+        plain = [not all(free[:p]), not all(free[p : p + q])]
+        bounds = np.full(len(free), BOUND)
+        prior = np.zeros((len(free), 2)) if prior is None else prior.copy()
+        if not all(free):
+            prior[np.logical_not(free)] = 0
+            for is_plain, part in zip(plain, (slice(p), slice(p, p + q)), strict=True):
+                if is_plain:
+                    bounds[part], prior[part] = 3.0, 0.0
+        layout = np.array([p, q, seasonal_p, seasonal_q, period])
+        return cls(
+            orders, period, layout, np.array(plain), np.array(free, bool), bounds, prior, fixed
+        )
+
+    def encode(self, start: Mapping[str, float]) -> Array:
+        """A feasible point near `start`; a coefficient that it lacks begins at zero."""
+        names, p, q = self.orders.coefficient_names, self.orders.p, self.orders.q
+        x = [
+            *self._encode(names[:p], start, self.plain[0]),
+            *self._encode(names[p : p + q], start, self.plain[1]),
+            *(self.fixed.get(name, _inside(start.get(name, 0.0))) for name in names[p + q :]),
+        ]
+        return np.array(x, dtype=float)
+
+    def _encode(self, names: Sequence[str], start: Mapping[str, float], plain: bool) -> list[float]:
+        values = [start.get(name, 0.0) for name in names]
+        if not plain:
+            return [_inside(x) for x in to_partials(values)]
+        trials = [values, [0.0] * len(names)]
+        # Failing those, (1 + r B)^n for several r is stable and spans the coefficients' range.
+        for root in (0.5, -0.5, 0.8, -0.8):
+            trials.append([math.comb(len(names), j) * root**j for j in range(1, len(names) + 1)])
+        for trial in trials:
+            point = [self.fixed.get(name, x) for name, x in zip(names, trial, strict=True)]
+            if is_stable(point):
+                return point
+        given = {name: self.fixed[name] for name in names if name in self.fixed}
+        raise InputError(
+            f"The fixed coefficients {given} leave a root on or inside the unit circle. "
+            "Polynomials are written 1 + c1 B + c2 B^2 + ...; a unit root is a difference."
+        )
+
+    def decode(self, x: Array) -> Sarima:
+        values, p, q = x.tolist(), self.orders.p, self.orders.q
+        for plain, part in zip(self.plain, (slice(p), slice(p, p + q)), strict=True):
+            if not plain:
+                values[part] = from_partials(values[part])
+        return Sarima.from_orders(self.period, self.orders, values)
+
+
+def _inside(x: float) -> float:
+    return max(-BOUND, min(BOUND, x))
+
+
+@dataclass(frozen=True, slots=True)
+class Optimum:
+    parameters: Parameters
+    x: Array
+    cost: float  # minus the log posterior, up to a constant that is the same for all orders
+    curvature: Array
+    converged: bool
+
+    @property
+    def model(self) -> Sarima:
+        return self.parameters.decode(self.x)
+
+    def covariance(self) -> Array:
+        """Of the plain coefficients: J H^-1 J', with H the Gauss-Newton curvature."""
+        size = len(self.x)
+        centre = np.array(self.model.coefficients)
+        jacobian = np.eye(size)
+        if max(self.parameters.orders.p, self.parameters.orders.q) > 1:
+            for j in np.flatnonzero(self.parameters.free):
+                step = -math.copysign(1e-7, self.x[j])
+                moved = self.parameters.decode(self.x + step * (np.arange(size) == j))
+                jacobian[:, j] = (moved.coefficients - centre) / step
+        jacobian *= self.parameters.free
+        # No coefficient of a stable polynomial is less certain than a unit variance; the ridge
+        # says so where cancelling roots leave the likelihood flat.
+        ridge = np.eye(size) * (1 if _is_flat(self.curvature, self.parameters.free) else 0)
+        held = np.diag(~self.parameters.free)
+        return jacobian @ np.linalg.inv(self.curvature + ridge + held) @ jacobian.T  # type: ignore[no-any-return]
+
+
+def _is_flat(curvature: Array, free: Flags) -> bool:
+    return bool(free.any() and np.linalg.eigvalsh(curvature + np.diag(~free))[0] < 0.999)
+
+
+def optimise(
+    parameters: Parameters,
+    start: Array,
+    rows: Array,
+    gaps: int = 0,
+    tolerance: float = 1e-10,
+    iterations: int = ITERATIONS,
+) -> Optimum:
+    """Climbs from `start`, with the coefficients of the regressors in `rows` concentrated out."""
+    s = parameters
+    found = kernels.maximise(
+        start, s.layout, s.plain, s.free, s.bounds, s.prior, rows, gaps, tolerance, iterations
+    )
+    return Optimum(parameters, *found)

@@ -1,0 +1,54 @@
+"""Compiled lag filters along the rows of a matrix."""
+
+import numpy as np
+
+from tramo.arrays import Array
+from tramo.jit import kernel
+
+
+@kernel
+def _add(target: Array, multiple: float, row: Array) -> None:
+    for t in range(min(len(target), len(row))):
+        target[t] += multiple * row[t]
+
+
+@kernel
+def _convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
+    """Periods `skip` to `skip + length` of polynomial(B) x, with x zero outside its row."""
+    out = np.zeros((len(rows), length))
+    for row in range(len(rows)):
+        for lag in range(len(polynomial)):
+            if polynomial[lag] != 0.0:
+                shift = lag - skip
+                _add(out[row, max(shift, 0) :], polynomial[lag], rows[row, max(-shift, 0) :])
+    return out
+
+
+@kernel
+def solve_forward(polynomial: Array, rows: Array, first: int) -> None:
+    """Turns u into the x with polynomial(B) x = u, in place from period `first` on.
+
+    Earlier periods hold the starting values of x; before the row x is zero.
+    """
+    for row in range(len(rows)):
+        for t in range(first, rows.shape[1]):
+            total = rows[row, t]
+            for lag in range(1, min(len(polynomial), t + 1)):
+                total -= polynomial[lag] * rows[row, np.uint64(t - lag)]
+            rows[row, t] = total
+
+
+def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
+    """`length` periods of polynomial(B) x from period `skip`, with x zero outside its row."""
+    # Copies give the kernel one array type, hence one compilation.
+    return _convolve(polynomial.copy(), np.require(rows, float, "CW"), skip, length)
+
+
+def difference(delta: Array, rows: Array) -> Array:
+    """delta(B) x for the periods at which all its lags exist."""
+    return convolve(delta, rows, len(delta) - 1, rows.shape[1] - len(delta) + 1)
+
+
+def difference_transposed(delta: Array, rows: Array) -> Array:
+    """The transpose of `difference`: it lengthens the rows again."""
+    return convolve(delta[::-1], rows, 0, rows.shape[1] + len(delta) - 1)
