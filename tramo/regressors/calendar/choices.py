@@ -93,9 +93,12 @@ def _offers(
         if any((h.name, h.before) == (EASTERS[orthodox], options.easter) for h in listed):
             raise InputError("easter and moving_holidays name the same days; give only one.")
         yield False, [Easter(options.easter, orthodox)]
-    elif options.easter == "auto" and "easter" in feasts_kept(calendar):
-        if not any(holiday.name in EASTERS for holiday in listed):
-            yield True, [Easter(days, orthodox) for days in _EASTER_WINDOWS]
+    elif (
+        options.easter == "auto"
+        and "easter" in feasts_kept(calendar)
+        and not any(holiday.name in EASTERS for holiday in listed)
+    ):
+        yield True, [Easter(days, orthodox) for days in _EASTER_WINDOWS]
 
     for holiday in listed:
         yield False, [holiday]
@@ -129,8 +132,8 @@ def _can_be_estimated(effect: CalendarEffect, span: Span) -> bool:
 
 
 def _require_effect(effect: CalendarEffect, span: Span) -> None:
-    for name, varies in zip(effect.names, effect.columns(span).any(axis=0), strict=True):
-        if not varies:
+    for name, column in zip(effect.names, effect.columns(span).T, strict=True):
+        if not column.any():
             raise InputError(
                 f"The calendar regressor {name} is 0 throughout {span}, with {span.period} periods "
                 "a year, so it cannot be estimated. Leave it out."

@@ -73,7 +73,7 @@ def _holiday_counts(
         days[chosen] = (1 - off - on) * ordinary + off * table[rest] + on * working_day
         bridgeable[chosen] = ordinary[:, WORKING] * (1 - off[:, 0])
 
-    # A bridging day has the weight of the holiday beside it (Flaig 2002, appendix).
+    # A bridging day has the weight of the holiday beside it (Flaig 2003, appendix).
     before = _working_share(calendar, first - 1, -1, (weekdays[0] - 1) % 7, year_of)
     after = _working_share(calendar, last + 1, 0, (weekdays[-1] + 1) % 7, year_of)
     free = 1 - np.concatenate([[before], days[:, WORKING], [after]])

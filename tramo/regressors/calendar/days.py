@@ -48,15 +48,23 @@ def rest_day(calendar: Calendar | None, weekend: Weekend) -> int:
     return next((day for day in order if day in weekend), weekend[-1])
 
 
+def published_years(calendar: Calendar) -> tuple[int, ...]:
+    """The first and last year for which the holidays package has all the calendar's regions."""
+    if calendar.stored:
+        return calendar.stored.known
+    places = [region(code) for code, _ in calendar.shares]
+    first = max((place.first_year for place in places), default=1)
+    return first, min((place.last_year for place in places), default=9999)
+
+
 def known_years(calendar: Calendar) -> tuple[int, int]:
     """The first and last year for which no date has to be inferred or is missing."""
-    places = [region(code) for code, _ in calendar.shares]
-    bounds = [(place.first_year, place.last_year) for place in places]
+    bounds = [published_years(calendar)]
     for holiday in calendar.holidays:
         if not isinstance(holiday.day, str):
             first = 1 if holiday.first_year else holiday.day[0].year
             bounds.append((first, 9999 if holiday.last_year else holiday.day[-1].year))
-    return max((b[0] for b in bounds), default=1), min((b[1] for b in bounds), default=9999)
+    return max(pair[0] for pair in bounds), min(pair[1] for pair in bounds)
 
 
 @lru_cache(maxsize=2048)

@@ -106,14 +106,17 @@ class Calendar:
             raise InputError(f"{min(both)} is both added to the calendar and removed from it.")
         # Without a country, names wait for the one that the options may join to this calendar.
         if self.countries and not self.stored:
-            for holiday in self.holidays:
-                if isinstance(holiday.day, str) and parse_rule(holiday.day) is None:
-                    find_holiday(self.countries, holiday.day)
+            self.require_known_names()
         if self.stored and self.stored.checksum != self.checksum():
             raise InputError(
                 "The calendar's stored dates belong to another country, weekend or list of "
                 "holidays; delete `stored` to use the new settings."
             )
+
+    def require_known_names(self) -> None:
+        for holiday in self.holidays:
+            if isinstance(holiday.day, str) and parse_rule(holiday.day) is None:
+                find_holiday(self.countries, holiday.day)
 
     @property
     def shares(self) -> tuple[tuple[str, float], ...]:

@@ -11,7 +11,7 @@ from tramo.span import Span
 
 
 def day_counts(options: CalendarOptions, span: Span) -> dict[str, Array]:
-    """The counts of Flaig's model (equations 8 and 9), each less its long-run mean for the month.
+    """The counts of Flaig (2003, equations 8 and 9), each less its long-run mean for the month.
 
     They are weekdays, saturdays, sundays_and_holidays and bridging_days. One that is 0 throughout
     is left out, as bridging days are without holidays. The first three sum to the leap year.

@@ -8,7 +8,7 @@ from functools import lru_cache
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
 from tramo.regressors.calendar.counts import mean_counts
-from tramo.regressors.calendar.days import present_weekend, regular_year
+from tramo.regressors.calendar.days import present_weekend, published_years, regular_year
 from tramo.regressors.calendar.definition import Calendar
 from tramo.regressors.calendar.feasts import LUNAR, lunar_dates
 from tramo.regressors.calendar.months import DAY_NAMES, years_of
@@ -71,6 +71,7 @@ def _with_dates(calendar: Calendar, first: int, last: int) -> Calendar:
     stored = StoredDates(
         source=", ".join(dict.fromkeys(sources)),
         checksum=calendar.checksum(),
+        known=published_years(calendar),
         weekend=tuple(DAY_NAMES[day] for day in present_weekend(calendar)),
         years=tuple(years),
         means=tuple(" ".join(map(repr, row)) for row in mean_counts(calendar).tolist()),

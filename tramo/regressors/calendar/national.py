@@ -38,9 +38,9 @@ class Region:
 
 
 def release() -> str:
-    import holidays
+    from holidays.version import __version__
 
-    return f"holidays {holidays.__version__}"
+    return f"holidays {__version__}"
 
 
 @cache

@@ -1,10 +1,10 @@
 """What a result has to say about the dates behind its calendar."""
 
-from tramo.regressors.calendar.days import regular_year
+from tramo.regressors.calendar.days import published_years, regular_year
 from tramo.regressors.calendar.definition import Calendar
 from tramo.regressors.calendar.months import years_of
 from tramo.regressors.calendar.moving import MovingHoliday
-from tramo.regressors.calendar.national import region, release
+from tramo.regressors.calendar.national import release
 from tramo.regressors.calendar.stored import place_in_year
 from tramo.span import Span
 
@@ -19,7 +19,13 @@ def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
             f"The spec stores holidays for {stored.first_year} to {stored.last_year}; those of "
             f"other years come from {release()}. Freeze the result again to store them."
         )
-    notes += _inferred_years(calendar, first, last)
+    start, end = published_years(calendar)
+    if not start <= first <= last <= end:
+        notes.append(
+            f"The holidays of {', '.join(calendar.countries)} are known from {start} to {end}. "
+            "Other years follow the rules of the nearest known ones, without days off in lieu or "
+            "changes in the law."
+        )
     weekends = {w for year in range(first, last + 1) for w in regular_year(calendar, year).weekends}
     if len(weekends) > 1:
         notes.append(
@@ -33,19 +39,6 @@ def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
         and not regular_year(calendar, day.year).holiday[place_in_year(day)]
     ]
     return notes
-
-
-def _inferred_years(calendar: Calendar, first: int, last: int) -> list[str]:
-    by_years: dict[tuple[int, int], list[str]] = {}
-    for code, _ in calendar.shares:
-        place = region(code)
-        if not (place.covers(first) and place.covers(last)):
-            by_years.setdefault((place.first_year, place.last_year), []).append(code)
-    return [
-        f"The holidays of {', '.join(codes)} are known from {start} to {end}. Other years follow "
-        "the rules of the nearest known ones, without days off in lieu or changes in the law."
-        for (start, end), codes in by_years.items()
-    ]
 
 
 def holiday_notes(holiday: MovingHoliday, span: Span) -> list[str]:

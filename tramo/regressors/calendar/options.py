@@ -53,7 +53,10 @@ class CalendarOptions:
             raise InputError("length_of_period includes the leap year; set only one of them.")
         if self.stock_day != 31 and self.trading_days != "stock":
             raise InputError("stock_day has an effect only with trading_days='stock'.")
-        if self.full_calendar() is None and self.bridging_days is True:
+        calendar = self.full_calendar()
+        if calendar and not calendar.countries:
+            calendar.require_known_names()
+        if calendar is None and self.bridging_days is True:
             raise InputError("bridging_days needs holidays: give a country or a calendar.")
 
     def full_calendar(self) -> Calendar | None:

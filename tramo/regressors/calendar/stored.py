@@ -70,6 +70,7 @@ class StoredDates:
 
     source: str
     checksum: str  # of the settings that gave these dates
+    known: tuple[int, ...]  # the first and last year that the source had; others follow rules
     weekend: tuple[str, ...]  # today's
     years: tuple[tuple[int, str], ...]
     means: tuple[str, ...]  # one line of long-run counts a month
@@ -79,7 +80,8 @@ class StoredDates:
             pairs = self.years.items() if isinstance(self.years, Mapping) else self.years
             years = tuple(sorted((int(year), text) for year, text in pairs))
             assign(self, years=years, means=items("means", self.means))
-            assign(self, weekend=items("weekend", self.weekend))
+            first, last = map(int, self.known)
+            assign(self, known=(first, last), weekend=items("weekend", self.weekend))
             for year, text in years:
                 year_from_text(year, text)
             means = self.mean_counts()
@@ -115,6 +117,7 @@ class StoredDates:
         return {
             "source": self.source,
             "checksum": self.checksum,
+            "known": list(self.known),
             "weekend": list(self.weekend),
             "means": list(self.means),
             "years": {str(year): text for year, text in self.years},

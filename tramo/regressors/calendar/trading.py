@@ -126,7 +126,8 @@ class TradingDays(CalendarEffect):
     def _membership(self, months: Span) -> Array:
         groups = self.month_groups or (range(1, 13),)
         table = np.array([[month in group for group in groups] for month in range(1, 13)], float)
-        return table[months.seasons]
+        inside: Array = table[months.seasons]
+        return inside
 
     def _contrasts(self, months: Span) -> Array:
         counts = (centred_counts if self.calendar else month_counts)(self.calendar, months)
