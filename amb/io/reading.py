@@ -1,19 +1,179 @@
-"""Reads series from a file."""
+"""Reads series from a file: the steps from bytes to a table."""
+
+import io
+import os
+import re
+from typing import IO
 
 import pandas as pd
 
-from amb.io.options import ReadOptions
+from amb.io.delimited import find_separator, measure, split_cells
+from amb.io.encoding import find_encoding
+from amb.io.grid import Grid, check_size
+from amb.io.layout import Layout, find_layout, tabulate
+from amb.io.options import ReadOptions, option
+from amb.io.records import read_json, read_parquet
+from amb.io.sources import Source, opened
 from amb.io.table import Table
-from amb.io.targets import PathLike
+from amb.io.workbook import read_sheets
+from tramo.errors import InputError
+
+_LARGE = 3_000_000  # cells from which a file's head is examined before all of it is loaded
+_MARGIN = 1000  # lines that titles and footnotes may take
 
 
-def read_table(source: PathLike, options: ReadOptions | None = None) -> Table:
-    """Reads a clean CSV file."""
-    frame = pd.read_csv(source, index_col=0, float_precision="round_trip").astype(float)
-    frequency = "Q" if "Q" in frame.index[0] else "M"
-    return Table(frame.set_axis(pd.PeriodIndex(frame.index, freq=frequency)), {}, ())
+def read(
+    source: Source,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    layout: str | None = None,
+    date_column: str | int | None = None,
+    value_column: str | int | None = None,
+    frequency: str | None = None,
+    missing: str | None = None,
+) -> pd.DataFrame:
+    """The series in a file, as float columns on a regular PeriodIndex.
+
+    `source` is a path, "-" for standard input, or an open file: CSV or other text, xlsx, xls,
+    ods, Parquet or JSON. Its form is found from its content. Where it can be read in two ways,
+    an InputError names the option that settles it:
+
+    sheet
+        The name of a workbook's sheet, or its number from 1.
+    encoding, separator, decimal
+        Such as "cp1252"; ";", "tab" or "space"; "." or ",".
+    date_order
+        "dmy", "mdy" or "ymd".
+    layout
+        Series in "columns" or in "rows"; "long" for a row a figure; "grid" for years by months.
+    date_column, value_column
+        A column's title, or its number from 1.
+    frequency
+        "M", "Q", "2M", "4M", "6M", or fiscal quarters such as "Q-NOV".
+    missing
+        One more mark for a missing value, such as "-999".
+    """
+    options = ReadOptions(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        date_order=date_order,
+        layout=layout,
+        date_column=date_column,
+        value_column=value_column,
+        frequency=frequency,
+        missing=missing,
+    )
+    table = read_table(source, options)
+    if table.problems:
+        first, *others = table.problems.values()
+        more = f" {len(others):,} more series cannot be read either." if others else ""
+        raise InputError(_prefix(source) + first + more)
+    return table.frame
 
 
-def read(source: PathLike) -> pd.DataFrame:
-    """The series of a clean CSV file."""
-    return read_table(source).frame
+def read_table(source: Source, options: ReadOptions | None = None) -> Table:
+    """Like `read`, with notes; a faulty series is listed in `problems` unless all are faulty."""
+    options = options or ReadOptions()
+    notes: list[str] = []
+    try:
+        with opened(source) as (file, kind):
+            grids = _grids(file, kind, options, notes)
+        table = tabulate(_choose(grids, options, notes), options, notes)
+        if len(table.problems) == table.frame.shape[1]:
+            raise InputError(next(iter(table.problems.values())))
+    except InputError as error:
+        raise InputError(f"{_prefix(source)}{error}") from None
+    return table
+
+
+def _prefix(source: Source) -> str:
+    if not isinstance(source, str | os.PathLike):
+        return ""
+    return "Standard input: " if source == "-" else f"{os.fspath(source)[:300]}: "
+
+
+def _grids(file: IO[bytes], kind: str, options: ReadOptions, notes: list[str]) -> list[Grid]:
+    if kind == "workbook":
+        return read_sheets(file, options.sheet)
+    if options.sheet is not None:
+        notes.append(f"The file is no workbook, so sheet {options.sheet!r} was ignored.")
+    if kind == "parquet":
+        return [read_parquet(file)]
+    encoding = options.encoding or find_encoding(file, notes)
+    with io.TextIOWrapper(file, encoding=encoding, newline="") as text:
+        try:
+            return [_text_grid(text, options)]
+        except UnicodeError as error:
+            raise InputError(
+                f"The text is not {encoding} ({error}). Set {option('encoding')}."
+            ) from None
+
+
+def _text_grid(text: IO[str], options: ReadOptions) -> Grid:
+    text.seek(0)
+    head = text.read(200).lstrip()
+    if re.match(r'\[\s*[{\]]|\{\s*"', head):
+        return read_json(text)
+    if head.lower().startswith(("<?xml", "<!doctype", "<html", "<table", "%pdf")):
+        raise InputError("The file is a web page, XML or PDF. Save its table as CSV or xlsx.")
+    separator = options.separator or find_separator(text)
+    lines, separators = measure(text, separator)
+    cells = lines + (0 if separator == " " else separators)
+    check_size(cells=cells)
+    if cells > _LARGE:
+        _check_head(
+            split_cells(text, separator, most_rows=max(lines * 500_000 // cells, 2)), lines, options
+        )
+    return split_cells(text, separator)
+
+
+def _check_head(head: Grid, lines: int, options: ReadOptions) -> None:
+    """Refuses a large file with too many series or periods before it fills the memory."""
+    check_size(series=head.width - _MARGIN)
+    layout = find_layout(head, options)
+    if layout is None or not layout.is_clear:
+        return
+    if layout.grid.transposed:
+        rows = lines * head.height // int(head.lines[-1, 0])  # less the blank lines
+        check_size(series=rows - _MARGIN, periods=head.width - _MARGIN)
+    elif layout.axes[0].year_column is None:
+        dates = layout.grid.texts(slice(None), layout.axes[0].column)
+        # A long table repeats its dates; in a wide one each line is a period.
+        if len(set(dates)) == len(dates) and head.width > 50:
+            check_size(periods=lines * head.height // int(head.lines[-1, 0]) - _MARGIN)
+
+
+def _choose(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Layout:
+    """The one sheet that holds dates."""
+    layouts, errors = [], []
+    for grid in grids:
+        try:
+            if layout := find_layout(grid, options):
+                layouts.append(layout)
+        except InputError as error:
+            errors.append(error)
+    layouts = [layout for layout in layouts if layout.is_clear] or layouts
+    if errors and (not layouts or options.date_column is None):
+        raise errors[0]
+    if len(layouts) > 1:
+        names = [str(layout.grid.sheet) for layout in layouts[:20]]
+        raise InputError(f"Several sheets hold dated figures. Set {option('sheet', *names)}.")
+    if not layouts:
+        filled = [grid for grid in grids if grid.cells.size]
+        if not filled:
+            raise InputError("The file is empty.")
+        start = filled[0].quote(0, int(filled[0].filled[0].argmax()))
+        raise InputError(
+            f"No dates were found in the table that starts with {start}. It needs a column or a "
+            f"row of dates such as 2015-01, 2015Q1 or 31/01/2015; if it has one, set "
+            f"{option('date_column')} or {option('separator')}."
+        )
+    if len(grids) > 1:
+        notes.append(f"The sheet {layouts[0].grid.sheet!r} was read; no other holds dated figures.")
+    return layouts[0]

@@ -1,0 +1,136 @@
+"""Splits CSV, TSV and other text into cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import IO
+
+import numpy as np
+
+from amb.io import words
+from amb.io.encoding import CHUNK
+from amb.io.grid import Cells, Grid, check_size, make_grid
+from amb.io.options import option
+from amb.io.stamps import readings
+from amb.io.values import is_number
+from tramo.errors import InputError
+
+_SEPARATORS = ("\t", ";", "|", ",")  # in a tie the first wins: commas also occur inside numbers
+_DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|([^ \t\r\n]+)')
+_MAX_LINE = 16 * CHUNK
+
+
+def measure(text: IO[str], separator: str) -> tuple[int, int]:
+    """The number of lines and of separators, in one pass and without holding the text."""
+    text.seek(0)
+    lines = separators = unbroken = 0
+    while chunk := text.read(CHUNK):
+        breaks = max(chunk.count("\n"), chunk.count("\r"))
+        unbroken = 0 if breaks else unbroken + len(chunk)
+        if "\0" in chunk.rstrip("\0") or unbroken > _MAX_LINE:
+            raise InputError(
+                "The file is no table of text, no workbook and no Parquet file. "
+                f"If it is text, set {option('encoding')}."
+            )
+        lines += breaks
+        separators += chunk.count(separator)
+    return lines, separators
+
+
+def find_separator(text: IO[str]) -> str:
+    """The separator that lays bare the most numbers and dates."""
+    text.seek(0)
+    lines = [line[:600] for line in islice(io.StringIO(text.read(CHUNK), newline=""), 300)]
+    if lines and (declared := _DECLARED.fullmatch(lines[0])):
+        return declared[1]
+    sample = lines[:: len(lines) // 40 + 1] + lines[-5:]
+
+    def score(separator: str) -> int:
+        rows = (next(_split([line], separator), (0, []))[1] for line in sample if separator in line)
+        cells = (cell.strip() for row in rows if len(row) > 1 for cell in row)
+        return sum(bool(cell) and (is_number(cell) or bool(readings(cell))) for cell in cells)
+
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    spaced = not scores[best] or (best == "," and score(" ") > 1.5 * scores[best])
+    return " " if spaced and score(" ") else best if scores[best] else ","
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's cells, with the number of the line on which it starts."""
+    if separator == " ":
+        for number, line in enumerate(lines, 1):
+            yield number, [a.replace('""', '"') or b for a, b in _SPACED_CELL.findall(line)]
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for row in reader:
+            yield number, row
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"Line {number} cannot be split into cells ({error}). Is a quote left open?"
+        ) from None
+
+
+def split_cells(text: IO[str], separator: str, most_rows: int | None = None) -> Grid:
+    text.seek(0)
+    flat: list[str] = []
+    widths, lines = [], []
+    for number, row in islice(_split(text, separator), most_rows):
+        if row:
+            flat += row
+            widths.append(len(row))
+            lines.append(number)
+            if separator != " " and "\n" in row[-1]:
+                _check_quotes(row[-1], number, separator)
+    width = max(widths, default=0)
+    check_size(cells=len(widths) * width)
+    if flat:
+        flat[0], flat[-1] = flat[0].lstrip("\ufeff"), flat[-1].rstrip("\x1a\0")
+    cells = np.fromiter(map(str.strip, flat), dtype=object, count=len(flat))
+    if len(flat) == len(widths) * width:
+        cells = cells.reshape(len(widths), width)
+    else:
+        padded = np.full((len(widths), width), "", dtype=object)
+        padded[np.arange(width) < np.array(widths)[:, None]] = cells
+        cells = padded
+        _mend_short_rows(cells, widths, lines, separator)
+    return make_grid(cells, np.array(lines, dtype=np.int64), separator=separator)
+
+
+def _check_quotes(cell: str, line: int, separator: str) -> None:
+    """An open quote swallows the rows after it, and the series would end early in silence."""
+    if any(
+        readings(part.split(separator)[0].strip()) and separator in part
+        for part in cell.splitlines()[1:4]
+    ):
+        raise InputError(
+            f"A quote opens on line {line} and does not close there. Remove or close it."
+        )
+
+
+def _mend_short_rows(cells: Cells, widths: list[int], lines: list[int], separator: str) -> None:
+    """R writes no title over its row names. Between spaces, a blank cell leaves no trace."""
+    usual = Counter(widths).most_common(1)[0][0]
+    if separator == " ":
+        figures = [
+            i
+            for i, n in enumerate(widths)
+            if n != usual and i > 0 and all(is_number(c) or readings(c) for c in cells[i, :n])
+        ]
+        if short := [i for i in figures if widths[i] > 1 or usual > 2]:
+            raise InputError(
+                f"Line {lines[short[0]]} has {widths[short[0]]} cells where most have {usual}, and "
+                "spaces do not show which is missing. Write NA for a missing value."
+            )
+    uniform = all(width == usual for width in widths[1:])
+    if uniform and widths[0] == usual - 1 and any(cells[1:, -1]):
+        titled = words.mentions(cells[0, 0], words.TIME)
+        if not titled or not readings(cells[1, 0]):
+            cells[0] = ["", *cells[0, :-1]]

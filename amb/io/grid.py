@@ -1,0 +1,129 @@
+"""The cells of a file, each with the place that a message should name."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.limits import MAX_CELLS, MAX_OBSERVATIONS, MAX_SERIES
+from tramo.arrays import Flags, Integers
+from tramo.errors import InputError
+
+Cells = NDArray[np.object_]  # stripped text, or floats where the file stores numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A rectangle of cells. `lines` and `columns` give each cell's place in the file, from 1."""
+
+    cells: Cells
+    lines: Integers
+    columns: Integers
+    sheet: str | None = None
+    separator: str | None = None
+    transposed: bool = False
+
+    @cached_property
+    def filled(self) -> Flags:
+        return np.asarray(self.cells != "")
+
+    @property
+    def height(self) -> int:
+        return int(self.cells.shape[0])
+
+    @property
+    def width(self) -> int:
+        return int(self.cells.shape[1])
+
+    def flipped(self) -> "Grid":
+        """Rows for columns, so that one piece of code reads time down and time across."""
+        return replace(
+            self,
+            cells=self.cells.T,
+            lines=self.lines.T,
+            columns=self.columns.T,
+            transposed=not self.transposed,
+        )
+
+    def text(self, i: int, j: int) -> str:
+        return as_text(self.cells[i, j])
+
+    def texts(self, rows: Integers | slice, j: int) -> list[str]:
+        return [c if type(c) is str else as_text(c) for c in self.cells[rows, j].tolist()]
+
+    def sample(self, j: int, size: int = 120) -> list[str]:
+        """Filled cells of a column: all of them, or its first and a spread of the others."""
+        rows = np.flatnonzero(self.filled[:, j])
+        if len(rows) > size:
+            rows = np.union1d(rows[: size // 2], np.random.default_rng(0).choice(rows, size // 2))
+        return self.texts(rows, j)
+
+    def place(self, i: int, j: int) -> str:
+        line, column = int(self.lines[i, j]), int(self.columns[i, j])
+        if self.sheet is None:
+            return f"line {line}, column {column}"
+        return f"cell {column_letters(column)}{line} of sheet {self.sheet!r}"
+
+    def quote(self, i: int, j: int) -> str:
+        """A cell and its place: "'abc' (line 5, column 2)"."""
+        text = self.text(i, j)
+        return f"{text if len(text) <= 60 else text[:57] + '...'!r} ({self.place(i, j)})"
+
+    def offsets(self) -> tuple[Integers, Integers]:
+        """The file's own numbers for the rows and for the columns of this grid."""
+        if self.transposed:
+            return self.columns[:, 0], self.lines[0]
+        return self.lines[:, 0], self.columns[0]
+
+
+def make_grid(
+    cells: Cells,
+    lines: Integers | None = None,
+    first_column: int = 1,
+    *,
+    sheet: str | None = None,
+    separator: str | None = None,
+) -> Grid:
+    """A grid without the rows and columns that are empty."""
+    filled = np.asarray(cells != "")
+    rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
+    if (len(rows), len(columns)) != cells.shape:
+        cells = cells[np.ix_(rows, columns)]
+    numbers = rows + 1 if lines is None else lines[rows]
+    return Grid(
+        cells,
+        np.broadcast_to(numbers[:, None], cells.shape),
+        np.broadcast_to(columns + first_column, cells.shape),
+        sheet,
+        separator,
+    )
+
+
+def as_text(cell: Any) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def column_letters(number: int) -> str:
+    """1 is A, 27 is AA."""
+    return column_letters((number - 1) // 26) + chr(65 + (number - 1) % 26) if number else ""
+
+
+def fill_down(texts: list[str]) -> list[str]:
+    """Repeats each text over the blanks after it, as a merged cell is meant."""
+    last = ""
+    return [last := text or last for text in texts]
+
+
+def check_size(*, series: int = 0, periods: int = 0, cells: int = 0) -> None:
+    for found, limit, what in (
+        (series, MAX_SERIES, "series"),
+        (periods, MAX_OBSERVATIONS, "periods"),
+        (cells, MAX_CELLS, "cells"),
+    ):
+        if found > limit:
+            raise InputError(
+                f"The table has at least {found:,} {what}; the limit is {limit:,}. "
+                "Split it, or leave some out."
+            )

@@ -1,0 +1,168 @@
+"""Reads cells as numbers: decimal marks, grouped digits, status flags and missing values."""
+
+import math
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from amb.io import words
+from amb.io.grid import Grid
+from amb.io.options import ReadOptions, option
+from tramo.arrays import Array, Integers
+from tramo.errors import InputError
+
+_FLAG = (
+    r"(?!bn\b|pc\b)[bcdefinprsuvz]{1,3}|[AEFPR]|\*{1,3}|[†‡¹²³]|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,2}\]"
+)
+_SIGN = r"[-+−–]"
+_UNIT = r"[%€$£¥]"
+_DRESSED = re.compile(
+    rf"(?P<sign>{_SIGN})?\s?(?P<unit>{_UNIT})?\s?(?P<late_sign>{_SIGN})?"
+    r"(?P<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?P<power>[eE][-+−]?[0-9]+)?"
+    rf"(?P<minus>-)?\s?(?P<late_unit>{_UNIT})?\s*(?P<flag>{_FLAG})?"
+)
+_FLAGGED_GAP = re.compile(rf"[:.…]+\s*(?:{_FLAG}|@\w|m)")
+_ONLY_FLAG = re.compile(_FLAG)
+_GROUPED = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}'’\s][0-9]{{2,3}})*[{other}'’\s][0-9]{{3}})"
+        rf"(?:[{mark}][0-9]*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+# A mark is surely decimal unless it could group thousands, as in 1.234; or if the other one does.
+_SURELY_DECIMAL = {
+    mark: re.compile(
+        rf"[{mark}](?:[0-9]{{1,2}}(?![0-9.,])|[0-9]{{4}}|[0-9]{{3}}[eE][-+]?[0-9]"
+        rf"|(?<=[0-9]{{4}}.)[0-9]|(?<=[^0-9.,]0.)[0-9]|(?<=[^0-9].)[0-9]"
+        rf"|(?<=[{other}'’ \xa0\u202f][0-9]{{3}}.)[0-9])|[{other}][0-9]{{3}}[{other}][0-9]{{3}}"
+    )
+    for mark, other in (".,", ",.")
+}
+_EITHER = re.compile(r"[0-9][.,][0-9]{3}")
+_MAX_LENGTH = 400
+
+
+def is_missing(text: str) -> bool:
+    return not text or words.fold(text) in words.MISSING or bool(_FLAGGED_GAP.fullmatch(text))
+
+
+def is_flag(text: str) -> bool:
+    return bool(_ONLY_FLAG.fullmatch(text))
+
+
+def is_number(text: str) -> bool:
+    """Under either decimal mark."""
+    return any(math.isfinite(_dressed(text, mark, Counter())) for mark in ".,")
+
+
+def read_figures(
+    grid: Grid, rows: Integers, columns: list[int], options: ReadOptions, notes: list[str]
+) -> Array:
+    """The cells as numbers: NaN where missing, and infinite where a cell is no finite number."""
+    marks = _decimal_marks(grid, rows, columns, options, notes)
+    values = np.empty((len(rows), len(columns)), order="F")
+    dropped: Counter[str] = Counter()
+    for k, (j, mark) in enumerate(zip(columns, marks, strict=True)):
+        cells = grid.cells[rows, j].tolist()
+        if options.missing is not None:
+            cells = ["" if text == str(options.missing) else text for text in grid.texts(rows, j)]
+        values[:, k] = _convert(cells, mark, dropped)
+    if dashes := dropped.pop("-", 0):
+        notes.append(f"A dash was read as a missing value, not as zero ({dashes:,} found).")
+    if dropped:
+        listed = ", ".join(f"{flag!r} ({count:,})" for flag, count in dropped.most_common(8))
+        notes.append(f"Status flags or signs beside the numbers were dropped: {listed}.")
+    return values
+
+
+def _joined(cells: list[Any]) -> str:
+    try:
+        return "\n" + "\n".join(cells)
+    except TypeError:  # some are stored as numbers
+        return "\n" + "\n".join(cell for cell in cells if type(cell) is str)
+
+
+def _decimal_marks(
+    grid: Grid, rows: Integers, columns: list[int], options: ReadOptions, notes: list[str]
+) -> list[str]:
+    """Each column's own numbers decide; failing that, the other columns; else the user."""
+    if options.decimal is not None:
+        return [options.decimal] * len(columns)
+    texts = [_joined(grid.cells[rows, j].tolist()) for j in columns]
+    own = [_evident_mark(text) for text in texts]
+    evident = set(own) - {""}
+    common = evident.pop() if len(evident) == 1 else ""
+    for j, text, mark in zip(columns, texts, own, strict=True):
+        if (
+            mark
+            or common
+            or not _EITHER.search(text)
+            or (grid.separator == "," and "," not in text)
+        ):
+            continue
+        i = next(i for i in rows if type(cell := grid.cells[i, j]) is str and _EITHER.search(cell))
+        raise InputError(
+            f"In {grid.quote(i, j)} the mark may be a decimal one or group thousands, and no "
+            f"other number settles which. Set {option('decimal', '.', ',')}."
+        )
+    if common == "," and grid.separator == ",":
+        notes.append("The numbers were read with a decimal comma.")
+    return [mark or common or "." for mark in own]
+
+
+def _evident_mark(text: str) -> str:
+    if "," not in text:
+        return "." if _SURELY_DECIMAL["."].search(text) else _grouping_only(text, ".", ",")
+    if "." not in text:
+        return "," if _SURELY_DECIMAL[","].search(text) else _grouping_only(text, ",", ".")
+    points, commas = (len(_SURELY_DECIMAL[mark].findall(text)) for mark in ".,")
+    return "" if points == commas == 0 else "." if points >= commas else ","
+
+
+def _grouping_only(text: str, mark: str, other: str) -> str:
+    return other if mark in text and _SURELY_DECIMAL[other].search(text) else ""
+
+
+def _convert(cells: list[Any], mark: str, dropped: Counter[str]) -> list[float]:
+    text = _joined(cells)
+    plain = "_" not in text and not (mark == "," and "." in text)  # float() reads 1_000
+    if plain and mark == ".":
+        try:
+            return list(map(float, cells))
+        except ValueError:
+            pass
+    values = []
+    for cell in cells:
+        if type(cell) is not str:
+            values.append(cell)
+        elif not cell:
+            values.append(math.nan)
+        elif "_" in cell or (mark == "," and "." in cell):
+            values.append(_dressed(cell, mark, dropped))
+        else:
+            try:
+                values.append(float(cell.replace(mark, ".")))
+            except ValueError:
+                values.append(_dressed(cell, mark, dropped))
+    return values
+
+
+def _dressed(text: str, mark: str, dropped: Counter[str]) -> float:
+    """A number with grouped digits, a sign, a unit or a flag; NaN if missing, inf if unreadable."""
+    text = text.strip("'\"=\u200b\u200e\u200f\ufeff ")
+    found = _DRESSED.fullmatch(text) if len(text) <= _MAX_LENGTH else None
+    digits = re.sub(rf"[^0-9{mark}]", "", found["digits"]) if found else ""
+    if not found or not digits.strip(mark):
+        if text and not text.strip("-–—−"):
+            dropped["-"] += 1
+        return math.nan if is_missing(text) else math.inf
+    signs = [sign for sign in found.group("sign", "late_sign", "minus") if sign]
+    if len(signs) > 1 or not _GROUPED[mark].fullmatch(found["digits"]):
+        return math.inf
+    for extra in filter(None, found.group("unit", "late_unit", "flag")):
+        dropped[extra] += 1
+    value = float(digits.replace(mark, ".") + (found["power"] or "").replace("−", "-"))
+    return -value if signs and signs != ["+"] else value

@@ -1,0 +1,70 @@
+"""Reads the sheets of xlsx, xls, xlsb and ods workbooks."""
+
+import marshal
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from amb.io.grid import Grid, make_grid
+from amb.io.options import option
+from amb.limits import MAX_SHEET_CELLS
+from tramo.errors import InputError, suggestion
+
+_SECONDS = 60
+_TOO_LARGE = re.compile(r"MemoryError|memory allocation|capacity overflow|too (large|many)|exceed")
+
+
+def read_sheets(file: IO[bytes], sheet: str | int | None) -> list[Grid]:
+    """The visible sheets, or the one with the given name or number."""
+    wanted = "" if sheet is None else str(sheet)
+    found = marshal.loads(_run_reader(file, wanted.replace("\0", " ")))
+    if wanted and not found["sheets"]:
+        raise InputError(
+            f"The workbook has no sheet {sheet!r}. Set {option('sheet', *found['names'][:20])}, "
+            f"or to a number from 1.{suggestion(sheet, found['names'])}"
+        )
+    return [
+        make_grid(
+            np.array(rows, dtype=object), np.arange(len(rows)) + top + 1, left + 1, sheet=name
+        )
+        for name, (top, left), rows in found["sheets"]
+        if rows
+    ]
+
+
+def _run_reader(file: IO[bytes], wanted: str) -> bytes:
+    file.flush()
+    os.lseek(file.fileno(), 0, os.SEEK_SET)
+    script = Path(__file__).with_name("sheet_reader.py")
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", script, wanted, str(MAX_SHEET_CELLS)],
+            stdin=file,
+            capture_output=True,
+            timeout=_SECONDS,
+            env=os.environ
+            | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"The workbook could not be read in {_SECONDS} s. Save it as CSV."
+        ) from None
+    if done.returncode == 0:
+        return done.stdout
+    complaint = done.stderr.decode(errors="replace").strip()
+    if _TOO_LARGE.search(complaint):
+        raise InputError(
+            f"The workbook is too large: the limit is {MAX_SHEET_CELLS:,} cells, counted from a "
+            "sheet's first filled cell to its last. Delete stray cells far from the table, "
+            f"set {option('sheet')}, or save the table as CSV."
+        )
+    cause = complaint.rpartition("\n")[2].partition(": ")[2][:200] or "no reason given"
+    raise InputError(
+        f"The workbook cannot be read ({cause}). Save it again, without a password, as xlsx or CSV."
+    )
