@@ -117,7 +117,10 @@ def numeric_axes(grid: Grid, columns: list[int]) -> list[Axis]:
         if not dates or len(dates) < 0.9 * len(numbers):
             continue
         plain = [float(text.replace(",", ".")) for text in dates if is_plain_number(text)]
-        ordered = len(dates) > 1 and plain in (sorted(plain), sorted(plain, reverse=True))
+        stamps = [min(readings(text).values()) for text in dates]
+        ordered = len(dates) > 1 and any(
+            run in (sorted(run), sorted(run)[::-1]) for run in (plain, stamps)
+        )
         if len(columns) == 1 or _headed(sample, words.TIME) or (j <= 1 and ordered):
             return [Axis(j, len(set(dates)))]
     return []

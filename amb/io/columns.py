@@ -11,7 +11,6 @@ from amb.io.axis import Dated, find_column, is_written_date, share
 from amb.io.grid import Grid, fill_down
 from amb.io.headers import JOINER, header_row, titles
 from amb.io.options import ReadOptions, option
-from amb.io.safety import restore
 from amb.io.stamps import is_season, is_year
 from amb.io.values import is_flag, is_missing, is_number
 from tramo.arrays import Integers
@@ -157,7 +156,7 @@ def _value_columns(
     most_series = np.bincount(dated.positions).max()
 
     def is_code(j: int) -> bool:
-        if j == numeric[-1] and not valued or words.consists_of(names[j], words.VALUE):
+        if (j == numeric[-1] and not valued) or words.consists_of(names[j], words.VALUE):
             return False
         likely = words.mentions(names[j], words.DESCRIPTION) or (
             repeats and (valued or (not texts and j == numeric[0]))
@@ -186,10 +185,11 @@ def _group(
         finer = pd.factorize(groups * len(distinct) + codes)[0]
         finer_pairs = len(pd.unique(finer * len(dated.index) + dated.positions))
         # A column that only tells a few repeated rows apart would hide them as a new series.
-        if j in named or finer_pairs - pairs >= max((finer.max() - groups.max()) * 2, 1):
+        needed = min(2 * (finer.max() - groups.max()), len(groups) // 4)
+        if j in named or finer_pairs - pairs >= max(needed, 1):
             groups, pairs, parts[j] = finer, finer_pairs, texts
     firsts = np.unique(groups, return_index=True)[1].tolist()
-    keys = [JOINER.join(restore(parts[j][k]) for j in sorted(parts)) for k in firsts]
+    keys = [JOINER.join(grid.as_name(parts[j][k]) for j in sorted(parts)) for k in firsts]
     return _in_stable_order(keys, groups, dated.positions)
 
 

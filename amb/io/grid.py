@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from amb.io.safety import restore
 from amb.limits import MAX_CELLS, MAX_OBSERVATIONS, MAX_SERIES
 from tramo.arrays import Flags, Integers
 from tramo.errors import InputError
@@ -52,6 +53,10 @@ class Grid:
 
     def texts(self, rows: Integers | slice, j: int) -> list[str]:
         return [c if type(c) is str else as_text(c) for c in self.cells[rows, j].tolist()]
+
+    def as_name(self, text: str) -> str:
+        """Without the apostrophe that keeps a name in a CSV file from being run as a formula."""
+        return restore(text) if self.sheet is None else text
 
     def sample(self, j: int, size: int = 120) -> list[str]:
         """Filled cells of a column: all of them, or its first and a spread of the others."""

@@ -7,7 +7,6 @@ import numpy as np
 from amb.io import words
 from amb.io.axis import HEAD, Dated
 from amb.io.grid import Grid, fill_down
-from amb.io.safety import restore
 from amb.io.values import is_missing, is_number
 from tramo.errors import InputError
 
@@ -61,7 +60,7 @@ def titles(grid: Grid, header: int | None) -> list[str]:
     """The header's text for each column."""
     if header is None:
         return [""] * grid.width
-    return [restore(grid.text(header, j)) for j in range(grid.width)]
+    return [grid.as_name(grid.text(header, j)) for j in range(grid.width)]
 
 
 def series_names(grid: Grid, dated: Dated, header: int | None, columns: list[int]) -> list[str]:
@@ -129,9 +128,12 @@ def check_undated(
         if slip and not words.mentions(label, words.TOTAL | words.METADATA):
             _refuse_undated(grid, dated, i)
         left_out.append(i)
-    if header is not None and _DATE_LIKE.fullmatch(_label(grid, dated, header)[:60]):
-        if all(is_number(grid.text(header, j)) for j in columns):
-            _refuse_undated(grid, dated, header)
+    if (
+        header is not None
+        and _DATE_LIKE.fullmatch(_label(grid, dated, header)[:60])
+        and all(is_number(grid.text(header, j)) for j in columns)
+    ):
+        _refuse_undated(grid, dated, header)
     if left_out:
         where = grid.quote(left_out[0], min(dated.axis.columns))
         more = f" and {len(left_out) - 1:,} more" if left_out[1:] else ""

@@ -66,9 +66,9 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout | None:
     if len(clear) == 2:
         return _either_way(*clear)
     # Months down the side and years along the top look like dates whose year is given once.
-    if options.layout is None and (folded := _year_grid(views)):
-        if not clear or not _has_years(clear[0]):
-            return folded
+    may_fold = options.layout is None and not (clear and _has_years(clear[0]))
+    if may_fold and (folded := _year_grid(views)):
+        return folded
     numeric = [
         Layout(view, axes)
         for view in views
@@ -97,13 +97,14 @@ def _year_grid(views: list[Grid]) -> Layout | None:
 
 def _either_way(down: Layout, across: Layout) -> Layout:
     """Dates run both ways: one run is metadata ("Series start"), or names such as vintages."""
-    corner = down.grid.text(across.axes[0].column, down.axes[0].column)
+    at = across.axes[0].column, down.axes[0].column
+    corner = down.grid.text(*at)
     if words.consists_of(corner, words.TIME):
         return down
     if words.mentions(corner, words.METADATA):
         return down if across.axes[0].column > 0 else across
     raise InputError(
-        f"Dates run both down and across from {down.grid.place(across.axes[0].column, down.axes[0].column)}. "
+        f"Dates run both down and across from {down.grid.place(*at)}. "
         f"Say where the series are: set {option('layout', 'columns', 'rows')}."
     )
 

@@ -75,10 +75,10 @@ def _of_one_length(
             f"{quote(lengths.index(parts[1]))}. Correct them, or choose one: set "
             f"{option('frequency', *(_CODES[part] for part in parts))}."
         )
-    if 0 < 2 * counts[12] < len({stamp.year for stamp in stamps}) - 1:
+    if 0 < 2 * counts[12] < len({stamp.year for stamp in stamps}):
         raise InputError(f"{quote(lengths.index(12))} is a year among shorter periods. Correct it.")
     notes.extend(
-        f"Figures for periods of {length} months, such as {quote(lengths.index(length))}, were left out."
+        f"Figures for {length} months, such as {quote(lengths.index(length))}, were left out."
         for length in counts
         if length != chosen
     )

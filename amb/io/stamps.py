@@ -45,7 +45,7 @@ def readings(text: str) -> Readings:
     """All that `text` can mean as a date; empty if it is none."""
     if not 0 < len(text) <= 48:
         return {}
-    text = words.fold(text).strip("'\"= ")
+    text = words.fold(re.sub("[ºª]", " ", text)).strip("'\"= ")
     if number := _NUMBER.fullmatch(text):
         found = _from_number(number[1], number[2] or "")
     elif interval := _INTERVAL.fullmatch(text):
@@ -101,7 +101,7 @@ def _next_morning(stamp: Stamp) -> Stamp:
 
 
 def _from_number(whole: str, fraction: str) -> Readings:
-    """2015, 2015.25, 2015.03, 20151, 201503, 20150331, or a spreadsheet's day number."""
+    """2015, 2015.25, 2015.03, 03.2015, 20151, 201503, 20150331, or a spreadsheet's day number."""
     found: Readings = {}
     year = int(whole[:4])
     if len(whole) == 4 and year in _PLAIN_YEARS:
@@ -114,6 +114,8 @@ def _from_number(whole: str, fraction: str) -> Readings:
             found["numbered"] = Stamp(year, int(fraction), 1, digits=len(fraction))
             # Stored as a number, October 2015.10 loses its zero.
             found["padded"] = Stamp(year, int(fraction.ljust(2, "0")), 1, digits=2)
+    elif len(whole) <= 2 and len(fraction) == 4 and int(fraction) in _PLAIN_YEARS:
+        found[""] = Stamp(int(fraction), int(whole), 1, digits=len(whole))
     elif not fraction.strip("0"):
         if len(whole) in (5, 6) and year in _PLAIN_YEARS:
             found["compact"] = Stamp(year, int(whole[4:]), 1, digits=len(whole) - 4)
@@ -212,7 +214,7 @@ def _month_or_year(shape: str, values: tuple[int, ...], tokens: list[str]) -> Re
         case ("YN" | "YR", (year, number)) | ("NY" | "RY", (number, year)):
             digits = 1 if "R" in shape else len(tokens[shape.index("N")])
             return {"": Stamp(year, number, 1, digits=digits)}
-        case "NN", (a, b) if len(tokens[1]) == 2 and words.fold("".join(tokens)).isdigit():
+        case "NN", (a, b) if len(tokens[1]) == 2:
             return {"my": Stamp(b, a, 1, digits=2), "ym": Stamp(a, b, 1, digits=2)}
         case ("YAA", (year, first, last)) | ("AAY", (first, last, year)):
             return _month_range(year, first, last)

@@ -28,4 +28,5 @@ class Table:
         index = pd.PeriodIndex(self.frame.index)
         first, last = period_labels(index[[0, -1]])
         frequency = _FREQUENCIES.get(index.freqstr, "quarterly")
-        return f"{self.frame.shape[1]:,} {frequency} series, {first} to {last} ({len(index):,} periods)"
+        periods, series = self.frame.shape
+        return f"{series:,} {frequency} series, {first} to {last} ({periods:,} periods)"

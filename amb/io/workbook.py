@@ -66,5 +66,6 @@ def _run_reader(file: IO[bytes], wanted: str) -> bytes:
         )
     cause = complaint.rpartition("\n")[2].partition(": ")[2][:200] or "no reason given"
     raise InputError(
-        f"The workbook cannot be read ({cause}). Save it again, without a password, as xlsx or CSV."
+        f"The workbook cannot be read ({cause}). It is damaged, has a password, or is too large "
+        f"(the limit is {MAX_SHEET_CELLS:,} cells). Save the table again as xlsx or CSV."
     )

@@ -1,0 +1,103 @@
+import zipfile
+from datetime import date
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+from amb.io import read, read_table
+from tramo import InputError
+
+INDEX = pd.period_range("2015-01", periods=12, freq="M")
+CLEAN = pd.DataFrame({"food": [k + 0.5 for k in range(12)]}, index=INDEX)
+ROWS = [["Month", "food"], *([date(2015, k + 1, 1), k + 0.5] for k in range(12))]
+
+
+def xlsx(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def edited(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in data for data in parts.values())
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data.replace(old, new, 1))
+    return path
+
+
+def test_table_on_the_second_sheet_with_numbers_as_text(tmp_path):
+    data = [[None, "Sales"], [], *([None, a, str(b).replace(".", ",")] for a, b in ROWS)]
+    table = read_table(xlsx(tmp_path / "a.xlsx", About=[["Updated", date(2020, 2, 14)]], Data=data))
+    assert table.frame.equals(CLEAN)
+    assert "'Data'" in table.notes[0]
+
+
+def test_several_sheets_need_a_choice(tmp_path):
+    path = xlsx(tmp_path / "a.xlsx", Raw=ROWS, Short=ROWS[:7])
+    with pytest.raises(InputError, match=r"sheet \(--sheet\) to 'Raw' or 'Short'"):
+        read(path)
+    assert read(path, sheet=2).equals(CLEAN[:6])
+    with pytest.raises(InputError, match="Did you mean 'Raw'"):
+        read(path, sheet="raws")
+
+
+def test_message_names_the_cell(tmp_path):
+    rows = [[], *([None, *row] for row in ROWS), [None, date(2016, 1, 1), True]]
+    with pytest.raises(InputError, match="cell C15 of sheet 'Data'"):
+        read(xlsx(tmp_path / "a.xlsx", Data=rows))
+
+
+def test_xls(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for i, (day, value) in enumerate(ROWS):
+        sheet.write(i, 0, day, xlwt.easyxf(num_format_str="MMM-YY"))
+        sheet.write(i, 1, value)
+    book.save(tmp_path / "a.xls")
+    assert read(tmp_path / "a.xls").equals(CLEAN)
+
+
+def test_ods_and_its_repeated_rows(tmp_path):
+    path = tmp_path / "a.ods"
+    CLEAN.to_timestamp().to_excel(path, engine="odf")
+    assert read(path).equals(CLEAN)
+    row = b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+    row += b'table:number-columns-repeated="16000" office:value-type="float" office:value="1"/>'
+    with pytest.raises(InputError, match="too large"):
+        read(edited(path, b"</table:table>", row + b"</table:table-row></table:table>"))
+
+
+def test_claimed_range_is_ignored_and_a_far_cell_refused(tmp_path):
+    path = edited(xlsx(tmp_path / "a.xlsx", Data=ROWS), b'ref="A1:B13"', b'ref="A1:XFD1048576"')
+    assert read(path).equals(CLEAN)
+    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    with pytest.raises(InputError, match="workbook is too large"):
+        read(edited(path, b"</sheetData>", far))
+
+
+def test_workbook_that_unpacks_past_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("amb.io.sources.MAX_BYTES", 100_000)
+    path = edited(
+        xlsx(tmp_path / "a.xlsx", Data=ROWS), b"<sheetData>", b"<sheetData>" + b" " * 100_000
+    )
+    with pytest.raises(InputError, match="unpacked"):
+        read(path)
+
+
+def test_damaged_workbook(tmp_path):
+    path = edited(xlsx(tmp_path / "a.xlsx", Data=ROWS), b"</sheetData>", b"<")
+    with pytest.raises(InputError, match="cannot be read"):
+        read(path)
+    path.write_bytes(path.read_bytes()[:500])
+    with pytest.raises(InputError, match="Cannot read"):
+        read(path)
