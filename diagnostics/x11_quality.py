@@ -83,17 +83,19 @@ def _quotient(top: float, bottom: float) -> float:
     return float(top / bottom) if bottom else (np.inf if top else 0.0)
 
 
-def _mean_change(x: Array, lag: int, ratios: bool) -> float:
-    before, changes = x[:-lag], x[lag:] - x[:-lag]
-    if ratios:  # a pseudo-additive seasonal can be zero
-        changes = changes[before != 0] / before[before != 0]
-    return float(np.abs(changes).mean())
+def _mean_change(part: Array, lag: int, x: QualityInputs) -> float:
+    changes = np.abs(part[lag:] - part[:-lag])
+    if not x.ratios:
+        return float(changes.mean())
+    # A pseudo-additive series or its irregular can reach zero; no change is measured from there.
+    usable = ((x.series > 0) & (x.irregular > 0))[:-lag] & (part[:-lag] != 0)
+    return float(np.mean(changes[usable] / part[:-lag][usable]))
 
 
 def _irregular_share_of_change(x: QualityInputs, irregular: Array) -> float:
     """M1 = 10 I² / (I² + C² + S² + calendar²), of mean absolute changes over a quarter."""
     parts = (irregular, x.trend, x.seasonal[-len(irregular) :], x.calendar)
-    squares = [_mean_change(part, max(x.period // 4, 1), x.ratios) ** 2 for part in parts]
+    squares = [_mean_change(part, max(x.period // 4, 1), x) ** 2 for part in parts]
     return 10 * _quotient(squares[0], sum(squares))
 
 
@@ -123,7 +125,7 @@ def _runs(irregular: Array, n: int) -> float:
 def _cyclical_dominance(x: QualityInputs) -> tuple[int, float]:
     """The first lag from which on I/C stays below 1, and the lag at which it crosses 1."""
     ratio = [
-        _quotient(_mean_change(x.irregular, lag, x.ratios), _mean_change(x.trend, lag, x.ratios))
+        _quotient(_mean_change(x.irregular, lag, x), _mean_change(x.trend, lag, x))
         for lag in range(1, x.period + 1)
     ]
     last_above = max((lag for lag, value in enumerate(ratio, 1) if value >= 1), default=0)

@@ -81,7 +81,7 @@ def ic_ratio(x: Array, period: int, arithmetic: Arithmetic) -> float:
     trend = slide(henderson_weights(2 * half + 1), x)
     of_trend = arithmetic.movement(trend).sum()
     of_irregular = arithmetic.movement(arithmetic.remove(x[half:-half], trend)).sum()
-    return float(of_irregular / of_trend) if of_trend > 0 else 999.0
+    return float(of_irregular / of_trend) if of_trend else 999.0
 
 
 def choose_henderson(ratio: float, period: int, previous: Henderson | None) -> Henderson:

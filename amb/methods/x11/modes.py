@@ -43,10 +43,10 @@ class Arithmetic:
 
     def movement(self, x: Array) -> Array:
         """The absolute changes along the first axis, relative where components are ratios."""
-        changes = x[1:] - x[:-1]
-        if self.ratios:
+        changes: Array = np.abs(x[1:] - x[:-1])
+        if self.ratios:  # as in the Census program, a negative base keeps its sign
             np.divide(changes, x[:-1], out=changes, where=changes != 0)
-        return np.abs(changes)
+        return changes
 
 
 DIFFERENCES = Arithmetic(ratios=False)

@@ -43,7 +43,7 @@ def trend_notes(trends: dict[str, Trend], span: Span) -> Iterator[str]:
     """Where a trend was not positive in a mode that divides by it."""
     if tables := [name for name, trend in trends.items() if trend.mended]:
         places = sorted({t for trend in trends.values() for t in trend.mended})
-        more = f" and {len(places) - 1} more periods" if len(places) > 1 else ""
+        more = f" and later ({len(places)} periods in all)" if len(places) > 1 else ""
         yield (
             f"X-11's trend ({', '.join(tables)}) was not positive in "
             f"{span.label(span.start + places[0])}{more}, and was replaced by the mean of its "
