@@ -67,7 +67,8 @@ def split(model: Sarima, rules: RootRules = JDEMETRA_RULES) -> Decomposition:
     the two components leave less white noise than together.
     """
     unit_roots = _unit_roots(model.period, model.d, model.seasonal_d)
-    if len(model.ar) > 3 or len(model.ma) > 3 or len(model.seasonal_ar) > 1:
+    seasonal_order = max(len(model.seasonal_ar), len(model.seasonal_ma))
+    if max(len(model.ar), len(model.ma)) > MAX_ORDERS.p or seasonal_order > MAX_ORDERS.P:
         raise InputError(f"The model {model.orders} exceeds the largest, {MAX_ORDERS}.")
     factors = allocate(model, rules) if model.ar or model.seasonal_ar else []
     apart = _split(model, factors, unit_roots)

@@ -76,7 +76,7 @@ def _square(polynomial: Array, square: Array) -> int:
 @kernel
 def _product_without(squares: Array, degrees: Integers, left_out: int, size: int) -> Array:
     """The product of the denominators but one, padded to `size`."""
-    product, following = np.zeros((2, size))[0], np.zeros((2, size))[0]
+    product, following = np.zeros(size), np.zeros(size)
     product[0] = 1.0
     degree = 0
     for i in range(len(degrees) - 1):
@@ -156,10 +156,10 @@ def _remove_minimum(top: Array, bottom: Array, size: int, period: int) -> float:
 def _grid(steps: int) -> Array:
     """Rising values of x = cos w: even steps in w, and ever shorter ones near both ends."""
     half = steps // 2 + _END_POINTS
-    grid = np.zeros((1, 2 * half + 1))[0]
+    grid = np.zeros(2 * half + 1)
     for g in range(half):
-        place = g - _END_POINTS if g > _END_POINTS else g and 1 / (2 << (_END_POINTS - g))
-        grid[g] = -math.cos(math.pi * place / steps)
+        place = g - _END_POINTS if g > _END_POINTS else 1 / (2 << (_END_POINTS - g))
+        grid[g] = -math.cos(math.pi * place / steps) if g else -1.0
         grid[2 * half - g] = -grid[g]
     return grid
 
