@@ -17,7 +17,6 @@ from tramo.regressors.calendar import (
     TradingDays,
     calendar_choices,
     day_counts,
-    quarterly_factors,
 )
 from tramo.regressors.calendar.counts import BRIDGING, WORKING, month_counts
 from tramo.regressors.calendar.months import whole_years
@@ -238,16 +237,9 @@ def test_the_counts_for_the_structural_model():
     np.testing.assert_array_equal(bridging, BridgingDays(Calendar("DE")).columns(span)[:, 0])
 
 
-def test_quarterly_factors_weight_the_months():
-    adjusted = np.array([9.0, 9, 10, 20, 70, 9])
-    indicator = adjusted * [2, 2, 1.1, 1, 0.9, 2]
-    span = Span(12, 2020 * 12 + 1, 6)
-    factors, quarters = quarterly_factors(indicator, adjusted, span)
-    assert (factors.tolist(), str(quarters)) == ([pytest.approx(0.94)], "2020Q2 to 2020Q2")
-    factors, quarters = quarterly_factors(indicator, adjusted, span, month_offset=-1)
-    assert factors == pytest.approx([49 / 39])
-    assert str(quarters.edges()[0]) == "2020-03-01"
-    with pytest.raises(InputError, match="2020Q2"):
-        quarterly_factors(indicator * [1, 1, np.nan, 1, 1, 1], adjusted, span)
-    with pytest.raises(InputError, match="monthly"):
-        quarterly_factors(indicator, adjusted, Span(4, 8000, 6))
+def test_a_year_without_any_holiday_never_passes_in_silence():
+    # Macau's list claims 1982 but starts in 1985. Ukraine suspended its holidays in 2022.
+    with pytest.raises(InputError, match="known from 1985"):
+        working(Calendar("MO"), 1983, 6)
+    notes = calendar_choices(CalendarOptions(country="UA"), whole_years(2015, 2024))[1]
+    assert "no holiday at all in 2023, 2024" in notes[0]

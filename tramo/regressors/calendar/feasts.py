@@ -15,7 +15,7 @@ _LUNAR_TABLES = {
     "ramadan": ("_IslamicLunar", "RAMADAN_BEGINNING_DATES"),
     "eid_al_fitr": ("_IslamicLunar", "EID_AL_FITR_DATES"),
     "eid_al_adha": ("_IslamicLunar", "EID_AL_ADHA_DATES"),
-    # The longer table DIWALI_DATES is a whole lunar month off in one year out of seven.
+    # The longer table DIWALI_DATES is a lunar month away from India's date in some years.
     "diwali": ("_HinduLunisolar", "DIWALI_INDIA_DATES"),
 }
 LUNAR = tuple(_LUNAR_TABLES)

@@ -16,7 +16,7 @@ from tramo.regressors.calendar.rules import Rule, infer_rules
 
 # The package has the Islamic calendar from 1925 and India's from 2001. Before, it leaves their
 # holidays out of lists that are otherwise complete.
-_LUNAR_TABLES_START = (1925, 2001)
+_LUNAR_TABLES_START = {"IslamicHolidays": 1925, "HinduCalendarHolidays": 2001}
 # A holiday that stops for good in this year or later has run off its table: no law looks so far.
 _BEYOND_LEGISLATION = 2030
 _DAY_IN_LIEU = re.compile(r"observed|substitut|day off|alternative|following|in lieu|bridge", re.I)
@@ -101,22 +101,25 @@ def region(code: str) -> Region:
         for name in source.get_list(day):
             plain = re.sub(r" \(estimated\)|, estimated", "", name)
             by_name[plain].setdefault(day.year, []).append(day)
-    first, last = _complete_years(by_name, first, last)
+    first, last = _complete_years(source, by_name, first, last)
     return Region(code, first, last, dict(by_name), frozenset(source.weekend_workdays), source)
 
 
 def _complete_years(
-    by_name: dict[str, dict[int, list[date]]], first: int, last: int
+    source: object, by_name: dict[str, dict[int, list[date]]], first: int, last: int
 ) -> tuple[int, int]:
     """The years from `first` to `last` in which no lunar holiday is missing for want of a table."""
+    # Some lists are empty in the first years that they claim.
+    first = min((min(by_year) for by_year in by_name.values()), default=first)
     starts, ends = [first], [last]
+    tables_start = {_LUNAR_TABLES_START.get(base.__name__) for base in type(source).__mro__}
     for name, by_year in by_name.items():
         start, end = min(by_year), max(by_year)
         if _DAY_IN_LIEU.search(name):
             continue
         if _BEYOND_LEGISLATION <= end < last - 1 and all(end - k in by_year for k in range(8)):
             ends.append(end)
-        if start in _LUNAR_TABLES_START and start > first:
+        if start in tables_start and start > first:
             early = [day for year in range(start, start + 8) for day in by_year.get(year, ())]
             if len(early) >= 8 and infer_rules(early) is None:
                 starts.append(start)

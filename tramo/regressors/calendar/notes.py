@@ -26,8 +26,12 @@ def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
             "Other years follow the rules of the nearest known ones, without days off in lieu or "
             "changes in the law."
         )
-    weekends = {w for year in range(first, last + 1) for w in regular_year(calendar, year).weekends}
-    if len(weekends) > 1:
+    years = {year: regular_year(calendar, year) for year in range(first, last + 1)}
+    if calendar.shares and (
+        bare := [str(y) for y, days in years.items() if not days.holiday.any()]
+    ):
+        notes.append(f"The calendar lists no holiday at all in {', '.join(bare)}.")
+    if len({weekend for days in years.values() for weekend in days.weekends}) > 1:
         notes.append(
             "The weekend changed during the series. Working days follow the change; a coefficient "
             "for a single day of the week does not."
@@ -35,8 +39,7 @@ def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
     notes += [
         f"{day} is removed from the calendar, but was no holiday in it."
         for day in calendar.remove
-        if first <= day.year <= last
-        and not regular_year(calendar, day.year).holiday[place_in_year(day)]
+        if day.year in years and not years[day.year].holiday[place_in_year(day)]
     ]
     return notes
 

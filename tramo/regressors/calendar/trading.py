@@ -135,10 +135,11 @@ class TradingDays(CalendarEffect):
             return counts[:, self._weekdays[:6]] - counts[:, self._weekdays[6:]]
         size = len(present_weekend(self.calendar))
         if self.group == "three":
-            sizes = np.array([7 - size, size - 1])
+            sizes: Array = np.array([7.0 - size, size - 1.0])
             return counts[:, [WORKING, SATURDAYS]] - sizes * counts[:, [SUNDAYS]]
         off = counts[:, SATURDAYS] + counts[:, SUNDAYS]
-        return (counts[:, WORKING] - (7 - size) / size * off)[:, None]
+        contrast: Array = counts[:, WORKING] - (7 - size) / size * off
+        return contrast[:, None]
 
     def _stock(self, span: Span) -> Array:
         """One row a month, which is 0 unless the month ends a period."""
