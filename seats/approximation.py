@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seats.allocation import JDEMETRA_RULES, RootRules, allocate, real_factors
+from seats.allocation import JDEMETRA_RULES, RootRules, allocate
+from seats.bounds import bound_notes, bounded
 from seats.decomposition import Decomposition, split
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import from_partials, is_stable, multiply, to_partials
@@ -19,6 +21,11 @@ _MARGIN = 1e-4
 _MAX_STEPS = 12
 _LONGEST_STEP = 0.4
 _FREQUENCIES = 360
+# Divergences beyond which it is worth searching from other starts, and with more MA terms.
+_NEAR, _FAR = 0.02, 0.1
+# What a unit of negative slack costs in divergence when starts are compared.
+_PENALTY = 0.5
+_PARTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
 def decomposable(
@@ -29,16 +36,17 @@ def decomposable(
     MA roots are kept off the unit circle. An inadmissible model gives way to the admissible one
     with the same differences that forecasts it best, as far as a local search finds.
     """
-    bounded = _bounded(model, rules)
-    notes = list(_bound_notes(model, bounded, rules))
-    decomposition = split(bounded, rules)
+    invertible = bounded(model, rules)
+    notes = list(bound_notes(model, invertible, rules))
+    decomposition = split(invertible, rules)
     if not decomposition.admissible:
         decomposition = _nearest(decomposition, rules)
-        loss = math.expm1(divergence(bounded, decomposition.model))
+        loss = math.expm1(divergence(invertible, decomposition.model))
         notes.append(
-            f"The model {bounded} has no admissible decomposition, since its irregular would have "
-            f"a negative variance. The nearest admissible model found, {decomposition.model}, was "
-            f"decomposed instead; its one-step forecast errors have {loss:.1%} more variance."
+            f"The model {invertible} has no admissible decomposition, since its irregular would "
+            "have a negative variance. The nearest admissible model found, "
+            f"{decomposition.model}, was decomposed instead; its one-step forecast errors have "
+            f"{loss:.2%} more variance."
         )
     if "transitory" in decomposition.components and "stochastic_td" not in decomposition.components:
         notes += [
@@ -56,109 +64,120 @@ def divergence(truth: Sarima, model: Sarima) -> float:
     That is the log of the one-step error variance of `model` on series from `truth`, and twice
     the Kullback-Leibler divergence an observation once the innovation variance is fitted.
     """
-    ratio = _spectrum(truth)[0] / _spectrum(model)[0]
-    return max(math.log(ratio.mean()), 0.0)
-
-
-def _bounded(model: Sarima, rules: RootRules) -> Sarima:
-    ma, seasonal_ma = _bounded_ma(model.ma, rules), _bounded_ma(model.seasonal_ma, rules)
-    if ma is model.ma and seasonal_ma is model.seasonal_ma:
-        return model
-    return replace(model, ma=ma, seasonal_ma=seasonal_ma)
-
-
-def _bounded_ma(ma: Sequence[float], rules: RootRules) -> Sequence[float]:
-    """`ma` itself if it is within the bound. Roots outside the unit circle are reflected first."""
-    bound, snap = rules.ma_bound, rules.ma_snap
-    if snap is not None and is_stable(ma):
-        partials = to_partials(ma)
-        snapped = [math.copysign(bound, k) if abs(k) > snap else k for k in partials]
-        return ma if snapped == partials else from_partials(snapped)
-    if is_stable([c / (bound + 1e-9) ** lag for lag, c in enumerate(ma, 1)]):
-        return ma
-
-    def shrinkage(modulus: float) -> float:
-        return min(modulus, 1 / modulus, bound) / modulus if modulus else 1.0
-
-    reals, pair = real_factors(ma)
-    factors = [[1.0, -root * shrinkage(abs(root))] for root in reals]
-    if pair:
-        scale = shrinkage(math.sqrt(pair[1]))
-        factors.append([1.0, pair[0] * scale, pair[1] * scale**2])
-    return [*multiply(*factors)[1:], *[0.0] * len(ma)][: len(ma)]
-
-
-def _bound_notes(model: Sarima, bounded: Sarima, rules: RootRules) -> Iterator[str]:
-    for part, before, after in (
-        ("regular", model.ma, bounded.ma),
-        ("seasonal", model.seasonal_ma, bounded.seasonal_ma),
-    ):
-        if before != after:
-            old, new = (", ".join(f"{c:.4f}" for c in ma) for ma in (before, after))
-            yield (
-                f"The {part} MA part was moved from {old} to {new} for the decomposition, since "
-                f"it lay beyond {rules.ma_snap or rules.ma_bound}, too near to non-invertibility."
-            )
+    return _distance(_spectrum(truth)[0], model)
 
 
 def _nearest(start: Decomposition, rules: RootRules) -> Decomposition:
-    """Searches with the same orders, then with an MA term for each difference."""
-    truth = start.model
-    found = _search(truth, start, rules) if truth.coefficients else []
-    if not found:
-        safe = _safe_model(truth)
-        padded = replace(
-            truth,
-            ma=_padded(truth.ma, len(safe.ma)),
-            seasonal_ma=_padded(truth.seasonal_ma, len(safe.seasonal_ma)),
-        )
-        edge = _bisect(padded, safe, rules)
-        found = [edge, *_search(truth, edge, rules)]
-    return min(found, key=lambda candidate: divergence(truth, candidate.model))
-
-
-def _search(truth: Sarima, current: Decomposition, rules: RootRules) -> list[Decomposition]:
-    """The admissible models that sequential quadratic programming meets on its way."""
-    found = []
+    """Searches from the model itself, then from its neighbours, then from a safe model."""
+    truth, rules = start.model, replace(rules, ma_snap=None)
     target = _spectrum(truth)[0]
-    for _ in range(_MAX_STEPS):
-        step = _step(target, current, rules)
+
+    def distance(candidate: Decomposition) -> float:
+        return _distance(target, candidate.model)
+
+    def near_enough(limit: float) -> bool:
+        return any(distance(candidate) < limit for candidate in found)
+
+    found = _search(target, start, rules)
+    if not near_enough(_NEAR):
+        neighbours = [split(bounded(model, rules), rules) for model in _neighbours(truth)]
+        for neighbour in sorted(neighbours, key=lambda n: _merit(target, n, _PENALTY))[:2]:
+            found += _search(target, neighbour, rules)
+    if not near_enough(_FAR):
+        found += _search(target, _bisect(truth, rules), rules)
+    return min(found, key=distance)
+
+
+def _neighbours(model: Sarima) -> Iterator[Sarima]:
+    """Models across the limits of the root allocation, where the irregular's variance jumps."""
+    for part in _PARTS:
+        if coefficients := getattr(model, part):
+            lower: dict[str, Any] = {part: from_partials([*to_partials(coefficients)[:-1], 0.0])}
+            yield replace(model, **lower)
+    for scale in (0.6, 0.8, 0.9, 1.1, 1.25) if model.ar else ():
+        if is_stable(ar := [c * scale**lag for lag, c in enumerate(model.ar, 1)]):
+            yield replace(model, ar=ar)
+
+
+def _search(target: Array, current: Decomposition, rules: RootRules) -> list[Decomposition]:
+    """The last admissible model, if any, that sequential quadratic programming meets."""
+    found = [current] if current.admissible else []
+    penalty = 0.0
+    for _ in range(_MAX_STEPS if current.model.coefficients else 0):
+        step, multiplier = _step(target, current, rules)
         length = np.abs(step).max()
         if not math.isfinite(length) or (current.admissible and length < 2e-3):
             break
         step *= _LONGEST_STEP / max(length, _LONGEST_STEP)
-        moved = next(filter(None, (_moved(current.model, step / 2**k) for k in range(8))), None)
-        if moved is None:
+        penalty = max(2 * multiplier, penalty / 2, 0.01)
+        before = _merit(target, current, penalty)
+        models = filter(None, (_moved(current.model, step / 2**k) for k in range(5)))
+        trials = (split(bounded(model, rules), rules) for model in models)
+        better = next((t for t in trials if _merit(target, t, penalty) < before), None)
+        if better is None:
             break
-        current = split(_bounded(moved, replace(rules, ma_snap=None)), rules)
+        current = better
         if current.admissible:
-            found.append(current)
+            found = [current]
+        if before - _merit(target, current, penalty) < 0.003 * before:
+            break
+    if not current.admissible and (inside := _restored(target, current, rules)):
+        found.append(inside)
     return found
 
 
-def _step(target: Array, current: Decomposition, rules: RootRules) -> Array:
-    """Minimises s'u + u'Iu / 2 subject to k + k'u >= margin.
+def _restored(target: Array, current: Decomposition, rules: RootRules) -> Decomposition | None:
+    """Steps that only seek admissibility, and overshoot, so as to pass kinks in the constraint."""
+    for margin in (1e-3, 3e-3, 1e-2, 3e-2) if current.model.coefficients else ():
+        step = _step(target, current, rules, margin, descend=False)[0]
+        length = np.abs(step).max()
+        moved = _moved(current.model, step) if length < _LONGEST_STEP else None
+        if moved is None:
+            break
+        current = split(bounded(moved, rules), rules)
+        if current.admissible:
+            return current
+    return None
 
-    s is the gradient of the divergence, I Fisher's information and k the irregular's variance.
+
+def _merit(target: Array, candidate: Decomposition, penalty: float) -> float:
+    return _distance(target, candidate.model) + penalty * max(_MARGIN - _slack(candidate), 0.0)
+
+
+def _step(
+    target: Array,
+    current: Decomposition,
+    rules: RootRules,
+    margin: float = _MARGIN,
+    descend: bool = True,
+) -> tuple[Array, float]:
+    """The u that minimises s'u + u'Iu / 2 subject to k + k'u >= margin, and its multiplier.
+
+    s is the gradient of the divergence, I Fisher's information and k the slack.
     """
     spectrum, scores = _spectrum(current.model)
     ratio = target / spectrum
-    gradient = scores @ (1 - ratio / ratio.mean()) / _FREQUENCIES
+    gradient = descend * scores @ (1 - ratio / ratio.mean()) / _FREQUENCIES
     # The ridge keeps the step short where AR and MA roots cancel.
     information = scores @ scores.T / _FREQUENCIES + 0.02 * np.eye(len(scores))
-    noise = _noise(current)
+    slack = _slack(current)
     slopes = np.zeros(len(scores))
     for i, nudge in enumerate(1e-6 * np.eye(len(scores))):
         if moved := _moved(current.model, nudge):
-            slopes[i] = (_noise(split(moved, rules)) - noise) / nudge[i]
-    with np.errstate(all="ignore"):  # the caller stops at a step that is not finite
+            slopes[i] = (_slack(split(moved, rules)) - slack) / nudge[i]
+    with np.errstate(all="ignore"):  # the callers stop at a step that is not finite
         free, inward = np.linalg.solve(information, np.array([-gradient, slopes]).T).T
-        shortfall = max(_MARGIN - noise - slopes @ free, 0.0)
-        return np.asarray(free + inward * shortfall / (slopes @ inward))
+        multiplier = max(margin - slack - slopes @ free, 0.0) / (slopes @ inward)
+        return free + multiplier * inward, float(multiplier)
 
 
-def _noise(decomposition: Decomposition) -> float:
-    return float(decomposition.components["irregular"].numerator[0])
+def _slack(decomposition: Decomposition) -> float:
+    """The irregular's variance, on a scale that is nearer to linear where it plunges."""
+    return math.asinh(decomposition.components["irregular"].numerator[0])
+
+
+def _distance(target: Array, model: Sarima) -> float:
+    return max(math.log((target / _spectrum(model)[0]).mean()), 0.0)
 
 
 def _moved(model: Sarima, step: Array) -> Sarima | None:
@@ -186,17 +205,20 @@ def _padded(coefficients: Sequence[float], size: int) -> list[float]:
     return [*coefficients, *[0.0] * (size - len(coefficients))]
 
 
-def _bisect(model: Sarima, safe: Sarima, rules: RootRules) -> Decomposition:
-    """An admissible model near the edge, on the line between the reflection coefficients."""
+def _bisect(model: Sarima, rules: RootRules) -> Decomposition:
+    """An admissible model near the edge, on the way from the reflection coefficients of `model`
+    to those of the safe model, whose orders it has."""
+    safe = _safe_model(model)
     best, low, high = split(safe, rules), 0.0, 1.0
     for _ in range(8):
         share = (low + high) / 2
         values = []
-        for part in ("ar", "ma", "seasonal_ar", "seasonal_ma"):
-            near, far = (np.array(to_partials(getattr(end, part))) for end in (model, safe))
+        for part in _PARTS:
+            far = np.array(to_partials(getattr(safe, part)))
+            near = np.array(_padded(to_partials(getattr(model, part)), len(far)))
             values += from_partials((near + share * (far - near)).tolist())
-        between = Sarima.from_orders(model.period, model.orders, values)
-        trial = split(_bounded(between, replace(rules, ma_snap=None)), rules)
+        between = Sarima.from_orders(model.period, safe.orders, values)
+        trial = split(bounded(between, rules), rules)
         if trial.admissible:
             best, high = trial, share
         else:

@@ -93,3 +93,10 @@ def test_a_trading_day_pair_stays_in_the_transitory_before_the_model_changes():
     assert "stochastic_td" not in decomposition.components
     assert_allclose(decomposition.components["transitory"].ar, model.phi)
     assert "trading-day" in notes[0]
+
+
+def test_the_search_crosses_a_limit_of_the_root_allocation():
+    # A tiny positive seasonal AR coefficient fills the transitory with roots; at zero they go.
+    model = airline(-0.313, -0.243, ar=[0.066, -0.568], seasonal_ar=[0.032])
+    assert not split(model).admissible
+    assert divergence(model, seats.decomposable(model)[0].model) < 0.002
