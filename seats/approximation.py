@@ -79,8 +79,9 @@ def _nearest(start: Decomposition, rules: RootRules) -> Decomposition:
         return any(distance(candidate) < limit for candidate in found)
 
     found = _search(target, start, rules)
+    neighbours = [split(bounded(model, rules), rules) for model in _neighbours(truth)]
+    found += [neighbour for neighbour in neighbours if neighbour.admissible]
     if not near_enough(_NEAR):
-        neighbours = [split(bounded(model, rules), rules) for model in _neighbours(truth)]
         for neighbour in sorted(neighbours, key=lambda n: _merit(target, n, _PENALTY))[:2]:
             found += _search(target, neighbour, rules)
     if not near_enough(_FAR):
