@@ -16,6 +16,7 @@ from statsmodels.tsa.statespace.initialization import Initialization
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from amb.methods.structural.estimation import fit_model
+from amb.methods.structural.intervals import intervals
 from amb.methods.structural.model import Model
 from amb.methods.structural.simulation import simulate
 from amb.methods.structural.smoothing import smooth
@@ -161,8 +162,8 @@ def replicate(model, seed):
     truth = model.vector(MODEL_VII)
     y, states = simulate(model, truth, np.random.default_rng(seed), COEFFICIENTS)
     fit, uncertainty, smoothed = _whole_fit(model, y, fixed={"level": 0.0})
-    # A missing interval counts as a miss.
-    held = (uncertainty.lower <= truth) & (truth <= uncertainty.upper)
+    lower, upper = intervals(fit, uncertainty)
+    held = (lower <= truth) & (truth <= upper)
     paths = {}
     for name in model.regressors:
         state = model.coefficient_state(name)

@@ -14,9 +14,7 @@ from tramo.arrays import Array
 
 MOST_TRIALS = 300
 _REACH = (2.0, 4.0)  # of a coordinate in one step: at first, and at most
-
-# Rises of the log likelihood: where a climb ends, and within which it is near a peak.
-_NEGLIGIBLE, _NEAR = 1e-9, 0.5
+_NEAR = 0.5  # to a peak, in log likelihood
 
 
 class Peak(NamedTuple):
@@ -25,8 +23,11 @@ class Peak(NamedTuple):
     converged: bool
 
 
-def climb(surface: Surface, start: Array, known: Sequence[Peak] = ()) -> Peak:
-    """The peak above `start`. The climb is given up once it is clearly bound for a `known` one."""
+def climb(surface: Surface, start: Array, known: Sequence[Peak] = (), enough: float = 1e-9) -> Peak:
+    """The peak above `start`, reached when a step promises to rise by less than `enough`.
+
+    The climb is given up once it is clearly bound for a `known` peak.
+    """
     lower, upper = surface.bounds
     point, filtered, reach = start, surface.filter(start), _REACH[0]
     if filtered.loglik == -np.inf:
@@ -36,7 +37,7 @@ def climb(surface: Surface, start: Array, known: Sequence[Peak] = ()) -> Peak:
         moving = surface.free & np.where(gradient > 0, point < upper, point > lower)
         step = _newton_step(gradient * moving, curvature * (moving[:, None] & moving), reach)
         promise = float(gradient @ step)
-        if promise < _NEGLIGIBLE:
+        if promise < enough:
             # A step that shrank to nothing on a slope is a failure, not a peak.
             level = np.abs(gradient * moving).max() < 0.01
             return Peak(filtered.loglik, np.abs(point), bool(level))

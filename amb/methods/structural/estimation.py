@@ -27,12 +27,22 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The highest peak that the search found."""
+    """Where the climbs of a search ended, the highest first."""
 
     surface: Surface
-    point: Array
-    loglik: float
-    converged: bool
+    peaks: tuple[Peak, ...]
+
+    @property
+    def point(self) -> Array:
+        return self.peaks[0].point
+
+    @property
+    def loglik(self) -> float:
+        return self.peaks[0].height
+
+    @property
+    def converged(self) -> bool:
+        return self.peaks[0].converged
 
     @property
     def model(self) -> Model:
@@ -69,14 +79,14 @@ def fit_model(
     peaks: list[Peak] = []
     for start in points:
         peaks.append(climb(surface, start, peaks))
-    best = max(peaks, key=lambda peak: peak.height)
-    if best.height == -np.inf:
+    peaks.sort(key=lambda peak: -peak.height)
+    if peaks[0].height == -np.inf:
         raise InputError(
             "With these fixed parameters the structural model leaves no room for chance. "
             "Give the irregular or the level a standard deviation above zero."
         )
-    height, point, converged = _settle(surface, best)
-    return Fit(surface, _in_order_of_period(surface, point), height, converged)
+    peaks[0] = _settle(surface, peaks[0])
+    return Fit(surface, tuple(_in_order_of_period(surface, peak) for peak in peaks))
 
 
 def default_starts(model: Model) -> int:
@@ -167,12 +177,12 @@ def _settle(surface: Surface, peak: Peak) -> Peak:
     return Peak(height, point, converged)
 
 
-def _in_order_of_period(surface: Surface, point: Array) -> Array:
+def _in_order_of_period(surface: Surface, peak: Peak) -> Peak:
     """The same model with the shortest cycle first, unless a fixed parameter ties a cycle down."""
-    model = surface.model
+    model, point = surface.model, peak.point
     places = np.array([model.cycle_parameters(cycle) for cycle in range(model.cycles)])
     if model.cycles < 2 or not surface.free[places].all():
-        return point
+        return peak
     ordered = point.copy()
     ordered[places] = point[places[np.argsort(point[places[:, 2]], kind="stable")]]
-    return ordered
+    return peak._replace(point=ordered)

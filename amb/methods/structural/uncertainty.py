@@ -8,14 +8,13 @@ from amb.methods.structural.estimation import Fit
 from amb.methods.structural.surface import LARGEST_THETA
 from tramo.arrays import Array, Flags
 
-_Z = 1.959964  # for 95% intervals
 _STEP = 1e-4
 _FLATTEST = 1e-4  # a curvature below this says only that the data do not pin a direction down
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """Standard errors and 95% intervals, NaN where there are none, in the order of the names.
+    """Standard errors, NaN where there are none, in the order of the names.
 
     `neighbours` holds parameters about one standard error away, both ways along each axis of the
     estimates' distribution. For any function f of the parameters, the sum of
@@ -24,16 +23,13 @@ class Uncertainty:
 
     status: tuple[str, ...]  # "estimated", "at bound", "fixed" or "not identified"
     standard_errors: Array
-    lower: Array
-    upper: Array
     neighbours: tuple[tuple[float, Array], ...]  # (share, parameters)
 
 
 def assess(fit: Fit) -> Uncertainty:
     """Inverts the observed information of the parameters inside their bounds.
 
-    Intervals are symmetric in the coordinates of the search, where the likelihood is nearer to a
-    parabola. That of a variance at zero reaches up to where the likelihood has fallen by 1.92.
+    A variance at zero has one neighbour, where the likelihood has fallen as by one standard error.
     """
     surface, point = fit.surface, fit.point
     least, greatest = surface.bounds
@@ -42,16 +38,12 @@ def assess(fit: Fit) -> Uncertainty:
     inside = np.array([word == "estimated" for word in status])
     axes = _axes(fit, inside)
     spread = np.where(inside, np.sqrt((axes**2).sum(axis=0)), np.nan)
-    lower, upper = np.maximum(point - _Z * spread, floor), np.minimum(point + _Z * spread, greatest)
     neighbours = [(0.5, _neighbour(fit, sign * axis)) for axis in axes for sign in (-1, 1)]
     for i in np.flatnonzero(surface.free & (fit.values == 0)):
-        lower[i], upper[i] = 0.0, _raised(fit, i, _Z**2 / 2)[i]
-        neighbours.append((1.0, surface.values(_raised(fit, i, 0.5))))
+        neighbours.append((1.0, surface.values(_raised(fit, i))))
     return Uncertainty(
         status=status,
         standard_errors=spread * surface.slopes(point, fit.values),
-        lower=np.where(surface.free, surface.values(lower), np.nan),
-        upper=np.where(surface.free, surface.values(upper), np.nan),
         neighbours=tuple(neighbours),
     )
 
@@ -97,11 +89,11 @@ def _neighbour(fit: Fit, step: Array) -> Array:
     return fit.surface.values(point)
 
 
-def _raised(fit: Fit, i: int, fall: float) -> Array:
-    """The point at which coordinate `i`, raised from zero, has cost the likelihood `fall`."""
+def _raised(fit: Fit, i: int) -> Array:
+    """The point at which coordinate `i`, raised from zero, has cost the likelihood one half."""
     point = fit.point.copy()
     low, high = 1e-4, LARGEST_THETA
     for _ in range(9):
         point[i] = np.sqrt(low * high)
-        low, high = (point[i], high) if _fall(fit, point) < fall else (low, point[i])
+        low, high = (point[i], high) if _fall(fit, point) < 0.5 else (low, point[i])
     return point
