@@ -22,6 +22,11 @@ MODELS = {
 }
 
 
+def concentrated(regression):
+    m = regression.observations
+    return -(m * np.log(2 * np.pi * regression.ssq / m) + m + regression.logdet) / 2
+
+
 @pytest.mark.parametrize("m", [1, 7, 150])
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_whitening_matches_the_cholesky_factor(model, m):
@@ -44,7 +49,7 @@ def test_regression_matches_dense_gls(model):
     found = regress(Whitener.of(model, 60), rows)
     assert found.beta == pytest.approx(beta, abs=1e-8)
     assert found.root @ found.root.T == pytest.approx(unscaled, abs=1e-8)
-    assert found.loglik == pytest.approx(loglik, abs=1e-8)
+    assert concentrated(found) == pytest.approx(loglik, abs=1e-8)
 
 
 def test_impulses_at_gaps_give_the_likelihood_of_the_observed_values():
@@ -53,7 +58,9 @@ def test_impulses_at_gaps_give_the_likelihood_of_the_observed_values():
     seen = np.delete(np.arange(60), missing)
     omega = dense.arma_covariance(model.phi, model.theta, 60)[np.ix_(seen, seen)]
     found = regress(Whitener.of(model, 60), np.vstack([np.eye(60)[missing], x, w]), len(missing))
-    assert found.loglik == pytest.approx(dense.gls(omega, x[seen, None], w[seen])[2], abs=1e-8)
+    assert concentrated(found) == pytest.approx(
+        dense.gls(omega, x[seen, None], w[seen])[2], abs=1e-8
+    )
 
 
 def test_a_collinear_regressor_is_left_out():
@@ -65,10 +72,10 @@ def test_a_collinear_regressor_is_left_out():
 
 @pytest.mark.parametrize(
     ("orders", "fixed"),
-    [("(0 0 1)(0 0 1)", {}), ("(2 0 1)(1 0 0)", {}), ("(3 0 0)(0 0 1)", {"ar2": 0.0})],
+    [((0, 0, 1, 0, 0, 1), {}), ((2, 0, 1, 1, 0, 0), {}), ((3, 0, 0, 0, 0, 1), {"ar2": 0.0})],
 )
 def test_the_optimum_is_that_of_the_dense_likelihood(orders, fixed):
-    rng, orders = np.random.default_rng(4), Orders.parse(orders)
+    rng, orders = np.random.default_rng(4), Orders(*orders)
     truth = Sarima(period=4, ar=[0.3, 0.2], ma=[-0.5], seasonal_ma=[-0.5])
     x = rng.standard_normal(70)
     w = dense.simulate(truth, 70, rng) + 0.5 * x

@@ -87,6 +87,10 @@ class Parameters:
                 values[part] = from_partials(values[part])
         return Sarima.from_orders(self.period, self.orders, values)
 
+    def costs_along_last(self, x: Array, grid: Array, series: Array) -> Array:
+        """The cost of a series without regressors, with each value of `grid` as the last of x."""
+        return kernels.costs_along_last(x, grid, self.layout, self.plain, self.prior, series)
+
 
 def _inside(x: float) -> float:
     return max(-BOUND, min(BOUND, x))

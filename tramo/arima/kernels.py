@@ -243,6 +243,18 @@ def _cost(x: Array, residuals: Array, gaps: int, prior: Array) -> float:
 
 
 @kernel
+def costs_along_last(
+    x: Array, grid: Array, layout: Integers, plain: Flags, prior: Array, rows: Array
+) -> Array:
+    """The cost with each value of `grid` as the last parameter."""
+    moved, costs, gaps = x.copy(), np.zeros(len(grid)), np.int64(0)
+    for j in range(len(grid)):
+        moved[-1] = grid[j]
+        costs[j] = _cost(moved, _scaled_residuals(moved, layout, plain, rows, gaps)[0], gaps, prior)
+    return costs
+
+
+@kernel
 def _slopes(
     x: Array, layout: Integers, plain: Flags, free: Flags, prior: Array,
     rows: Array, gaps: int, residuals: Array, beta: Array,

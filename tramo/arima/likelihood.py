@@ -1,6 +1,5 @@
 """Whitening by a given ARMA model, and generalised least squares."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,14 +50,6 @@ class Regression:
     @property
     def residuals(self) -> Array:
         return self.white[-1]  # type: ignore[no-any-return]
-
-    @property
-    def loglik(self) -> float:
-        """-(m log(2 pi SSQ / m) + m + log|Omega|) / 2, infinite for an exact fit."""
-        m = self.observations
-        if self.ssq == 0:
-            return math.inf
-        return -0.5 * (m * math.log(2 * math.pi * self.ssq / m) + m + self.logdet)
 
 
 def regress(whitener: Whitener, rows: Array, gaps: int = 0) -> Regression:

@@ -1,10 +1,9 @@
 """The seasonal ARIMA model."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from tramo.arima.polynomials import differences, is_stable, multiplicative
@@ -22,26 +21,19 @@ class Orders(NamedTuple):
     D: int = 0
     Q: int = 0
 
-    @classmethod
-    def parse(cls, text: str) -> "Orders":
-        """Reads "(0 1 1)(0 1 1)", also with commas or without the seasonal part."""
-        part = r"\(\s*(\d)[\s,]+(\d)[\s,]+(\d)\s*\)\s*"
-        found = re.fullmatch(f"{part}(?:{part})?", text.strip())
-        if not found:
-            raise InputError(f"arima must be 'auto' or orders like '(0 1 1)(0 1 1)'; got {text!r}.")
-        orders = cls(*map(int, found.groups("0")))
-        if any(order > most for order, most in zip(orders, MAX_ORDERS, strict=True)):
-            raise InputError(f"arima={text!r} exceeds the largest model, {MAX_ORDERS}.")
-        return orders
-
     @property
     def coefficient_names(self) -> tuple[str, ...]:
         """ar1, ..., ma1, ..., sar1, sma1."""
-        counts = {"ar": self.p, "ma": self.q, "sar": self.P, "sma": self.Q}
-        return tuple(f"{kind}{lag + 1}" for kind, count in counts.items() for lag in range(count))
+        return _coefficient_names(self.p, self.q, self.P, self.Q)
 
     def __str__(self) -> str:
         return "({} {} {})({} {} {})".format(*self)
+
+
+@cache
+def _coefficient_names(*counts: int) -> tuple[str, ...]:
+    kinds = zip(("ar", "ma", "sar", "sma"), counts, strict=True)
+    return tuple(f"{kind}{lag + 1}" for kind, count in kinds for lag in range(count))
 
 
 MAX_ORDERS = Orders(3, 2, 3, 1, 1, 1)

@@ -1,0 +1,153 @@
+"""Putting the effects back and undoing the transform: one piece of code for every method."""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+
+import numpy as np
+
+from amb.bands import Estimate
+from amb.effects import prior_terms
+from amb.methods import METHODS
+from amb.methods.base import Split, banded_products
+from amb.observed import Observed
+from amb.preadjust import Preadjusted, calendar_effect
+from amb.spec import Spec
+from tramo.arrays import Array, Flags
+from tramo.regressors.mean import Mean
+
+KEPT = ("trend", "transitory", "irregular")
+REMOVED = ("seasonal", "calendar", "stochastic_td", "prior")
+# Each series of a result, as the components that make it up.
+SIGNALS = {
+    "y": (*KEPT, *REMOVED),
+    "sa": KEPT,
+    **{name: (name,) for name in ("trend", "seasonal", "calendar", "transitory", "irregular")},
+    **{name: (name,) for name in ("stochastic_td", "prior")},
+    "calendar_adjusted": (*KEPT, "seasonal", "stochastic_td", "prior"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """One run on arrays over the regular span. A horizon appends that many forecasts."""
+
+    observed: Observed
+    spec: Spec
+    preadjusted: Preadjusted
+    _splits: dict[int, Split] = field(default_factory=dict, repr=False)
+    _values: dict[int, dict[str, Array]] = field(default_factory=dict, repr=False)
+
+    def split(self, horizon: int = 0) -> Split:
+        if horizon not in self._splits:
+            method = import_module(METHODS[self.spec.method])
+            self._splits[horizon] = method.split(self.preadjusted, self.spec, horizon)
+        return self._splits[horizon]
+
+    @property
+    def removes_stochastic_td(self) -> bool:
+        if self.spec.stochastic_td == "auto":
+            return self.preadjusted.trading_days is not None
+        return bool(self.spec.stochastic_td)
+
+    def parts(self, name: str) -> tuple[str, ...]:
+        """The method's parts that make up one of `SIGNALS`."""
+        homes = {part: part for part in SIGNALS["y"]}
+        if not self.removes_stochastic_td:
+            homes["stochastic_td"] = "transitory"
+        if not self.preadjusted.fit.seasonal:
+            homes["seasonal"] = "irregular"
+        return tuple(part for part, home in homes.items() if home in SIGNALS[name])
+
+    def is_factor(self, name: str) -> bool:
+        """Whether the series combines with the others by multiplication."""
+        return self.preadjusted.fit.log or (name == "calendar" and self.spec.transform == "mixed")
+
+    def values(self, horizon: int = 0) -> dict[str, Array]:
+        """All of `SIGNALS`, and "modelled": y with estimates where values were set aside."""
+        if horizon not in self._values:
+            self._values[horizon] = self._assemble(horizon)
+        return self._values[horizon]
+
+    def _on_model_scale(self, name: str, horizon: int) -> Array:
+        fit, split = self.preadjusted.fit, self.split(horizon)
+        # The mean stays in the series that a method splits.
+        own = [
+            r
+            for r in fit.regressors
+            if r.component == name and not isinstance(r, Mean) and r not in split.taken_over
+        ]
+        total = fit.effect(own, horizon) if own else np.zeros(fit.span.length + horizon)
+        return sum((split.parts[part] for part in self.parts(name) if part in split.parts), total)
+
+    def _assemble(self, horizon: int) -> dict[str, Array]:
+        fit, calendar_fit = self.preadjusted.fit, self.preadjusted.calendar_fit
+        join, less = (np.multiply, np.divide) if fit.log else (np.add, np.subtract)
+        scaled = np.array([self._on_model_scale(name, horizon) for name in SIGNALS["y"]])
+        out = dict(zip(SIGNALS["y"], np.exp(scaled) if fit.log else scaled, strict=True))
+        modelled = np.exp(scaled.sum(axis=0)) if fit.log else scaled.sum(axis=0)
+        factors = np.exp(calendar_effect(calendar_fit, horizon)) if calendar_fit else 1.0
+        modelled = modelled * factors
+        for permanent in (False, True) if self.spec.priors else ():
+            factor, amount = prior_terms(self.spec.priors, permanent, fit.span.extended(horizon))
+            without, modelled = modelled, modelled * factor + amount
+            if permanent:
+                out["prior"] = join(out["prior"], less(modelled, without) / factors)
+        y = modelled.copy()
+        np.copyto(y[: fit.span.length], self.observed.values, where=~np.isnan(self.observed.values))
+        calendar_adjusted = less(y / factors, out["calendar"])
+        sa = less(
+            calendar_adjusted, join(join(out["seasonal"], out["stochastic_td"]), out["prior"])
+        )
+        out["irregular"] = less(sa, join(out["trend"], out["transitory"]))
+        if calendar_fit:
+            out["calendar"] = np.asarray(factors)
+        return {
+            "y": y,
+            "sa": sa,
+            **out,
+            "calendar_adjusted": calendar_adjusted,
+            "modelled": modelled,
+        }
+
+    def estimate(
+        self, name: str, horizon: int = 0, lags: int = 0, classical: bool = False
+    ) -> Estimate:
+        """One of `SIGNALS`, or "modelled", with its error covariances up to `lags`."""
+        fit, signal = self.preadjusted.fit, "y" if name == "modelled" else name
+        share = fit.share([r for r in fit.regressors if r.component in SIGNALS[signal]])
+        if "irregular" in SIGNALS[signal] and name != "modelled":
+            # A value that was set aside is known, and its excess belongs to the irregular.
+            share[: len(fit.sample.gaps)] = ~np.isnan(self.observed.values[fit.sample.gaps])
+        covariances = self.split(horizon).errors.covariances(
+            self.parts(signal), share, lags, classical
+        )
+        if self.preadjusted.calendar_fit:
+            covariances = self._with_calendar_factors(covariances, name, horizon, classical)
+        freedom = None if classical else max(fit.estimation.degrees_of_freedom, 1)
+        return Estimate(self.values(horizon)[name], covariances, self.is_factor(name), freedom)
+
+    def _known(self, horizon: int) -> Flags:
+        return np.append(~np.isnan(self.observed.values), np.zeros(horizon, bool))
+
+    def _with_calendar_factors(
+        self, covariances: Array, name: str, horizon: int, classical: bool
+    ) -> Array:
+        """Adds the error of a mixed model's calendar factors D, to first order.
+
+        Where y is known, y / D passes it to the irregular; elsewhere it is part of y's own error.
+        """
+        fit, values = self.preadjusted.calendar_fit, self.values(horizon)
+        assert fit is not None
+        lags, known = len(covariances) - 1, self._known(horizon)
+        if name in ("y", "modelled"):
+            covariances = covariances * banded_products(values["calendar"][None], lags)
+            weight = values["y"] * ~known
+        elif "irregular" in SIGNALS[name]:
+            weight = values["calendar_adjusted"] * known
+        else:
+            weight = np.full(len(known), float(name == "calendar"))
+        if classical or not weight.any():
+            return covariances
+        share = fit.share([r for r in fit.regressors if r.component == "calendar"])
+        rows = (fit.beta_root.T * share) @ fit.design(horizon)
+        return covariances + banded_products(rows * weight, lags)

@@ -1,0 +1,48 @@
+"""The spec that repeats a run with nothing left automatic."""
+
+from dataclasses import replace
+
+from amb.adjustment import Adjustment
+from amb.preadjust import NO_CALENDAR, log_spec, uses_shrinkage
+from amb.spec import Spec
+from tramo.fit import named
+from tramo.regarima import RegArima
+from tramo.regressors.calendar import freeze
+from tramo.regressors.mean import Mean
+from tramo.regressors.outliers import Outlier
+
+
+def frozen_spec(adjustment: Adjustment, fix_coefficients: bool) -> Spec:
+    spec, preadjusted = adjustment.spec, adjustment.preadjusted
+    frozen = _of_fit(adjustment, spec, preadjusted.fit, fix_coefficients)
+    if preadjusted.calendar_fit:
+        in_logs = _of_fit(adjustment, log_spec(spec), preadjusted.calendar_fit, fix_coefficients)
+        in_logs = replace(in_logs, method="seats", x11=None, structural=None, priors=())
+        frozen = replace(frozen, transform="mixed", calendar_spec=in_logs, **NO_CALENDAR)  # type: ignore[arg-type]
+    settled = adjustment.split().settled
+    return replace(frozen, stochastic_td=adjustment.removes_stochastic_td, **settled)
+
+
+def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients: bool) -> Spec:
+    span, values = fit.span, adjustment.observed.values
+    aside = [span.label(span.start + int(t)) for t in fit.sample.gaps if values[t] == values[t]]
+    # An intervention that is still ahead takes effect once the series reaches it.
+    ahead = [name for name in spec.interventions if Outlier.parse(name, span).first >= span.stop]
+    waiting = [label for label in spec.set_aside if span.ordinal(label) >= span.stop]
+    fixed = {c.name: c.estimate for c in fit.coefficients if c.fixed or fix_coefficients}
+    fixed |= {name: spec.coefficients[name] for name in ahead if name in spec.coefficients}
+    return replace(
+        spec,
+        transform="log" if fit.log else "none",
+        calendar_spec=None,
+        arima=str(fit.model.orders),
+        seasonal=fit.seasonal,
+        mean=any(isinstance(r, Mean) for r in fit.regressors),
+        coefficients=fixed,
+        starting_values={n: x for n, x in named(fit.model).items() if n not in fixed},
+        shrinkage=uses_shrinkage(spec),
+        outliers="none",
+        interventions=[r.name for r in fit.regressors if isinstance(r, Outlier)] + ahead,
+        set_aside=aside + waiting,
+        **vars(freeze(spec.calendar_options, fit.regressors, span)),
+    )

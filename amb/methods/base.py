@@ -1,0 +1,54 @@
+"""What every method is given and what it returns.
+
+A method is a function `split(preadjusted, spec, horizon) -> Split`. It works on the scale of the
+fit, logs or levels, and leaves the regression effects and the transform to `amb.adjustment`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from tramo.arrays import Array
+from tramo.regressors.base import Regressor
+
+
+class Errors(Protocol):
+    """The estimation errors of a method's parts."""
+
+    def covariances(
+        self, parts: tuple[str, ...], share: Array, lags: int, classical: bool
+    ) -> Array:
+        """[j, t] = Cov(e[t], e[t - j]) for j up to `lags`, over the sample and the horizon.
+
+        e is the error in the sum of `parts` (some of which the method may lack) plus the regression
+        effects for which `share`, laid out like `RegArima.beta`, is 1. A `classical` error takes
+        all coefficients as known.
+        """
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """`parts` sum to the linearised series with its gaps filled and its forecasts appended.
+
+    Their names are trend, seasonal, transitory, stochastic_td and irregular. A method that
+    estimates some effects itself lists their regressors in `taken_over` and adds its estimates to
+    the parts, under the regressors' components.
+    """
+
+    parts: Mapping[str, Array]
+    errors: Errors
+    notes: tuple[str, ...] = ()
+    details: Any = None  # what only this method has; `Result.details` shows it
+    taken_over: tuple[Regressor, ...] = ()
+    settled: Mapping[str, Any] = field(default_factory=dict)  # options for the frozen spec
+
+
+def banded_products(rows: Array, lags: int) -> Array:
+    """The band of rows' rows, laid out as by `Errors.covariances`: for errors of low rank."""
+    length = rows.shape[1]
+    out = np.zeros((lags + 1, length))
+    for lag in range(lags + 1):
+        out[lag, lag:] = np.einsum("it,it->t", rows[:, lag:], rows[:, : length - lag])
+    return out

@@ -1,0 +1,206 @@
+"""From the user's series and spec to the regARIMA fit that every method starts from."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+import seats
+from amb.conventions import CONVENTIONS, Conventions
+from amb.effects import prior_terms
+from amb.observed import LEAST_YEARS, Observed
+from amb.spec import Spec
+from tramo import InputError, Span
+from tramo.arima.model import MAX_ORDERS
+from tramo.arrays import Array
+from tramo.identify.procedure import identify
+from tramo.identify.request import OutlierSearch, Request
+from tramo.identify.scan import KINDS
+from tramo.regarima import RegArima, carry_over
+from tramo.regressors.calendar import TradingDays, calendar_choices
+from tramo.regressors.outliers import Outlier, split_name
+
+NO_CALENDAR = {
+    "trading_days": "none",
+    "stock_day": 31,
+    "leap_year": False,
+    "length_of_period": False,
+    "easter": "none",
+    "bridging_days": False,
+    "moving_holidays": "none",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Preadjusted:
+    """The fit, and for the mixed model the fit in logs that gave its calendar factors."""
+
+    fit: RegArima
+    calendar_fit: RegArima | None
+    conventions: Conventions
+    notes: tuple[str, ...]
+
+    @cached_property
+    def decomposed(self) -> tuple[seats.Decomposition, tuple[str, ...]]:
+        """The canonical decomposition of the model or of its replacement, and notes on that."""
+        return seats.decomposable(self.fit.model, self.conventions.roots)
+
+    @property
+    def trading_days(self) -> TradingDays | None:
+        regressors = (self.calendar_fit or self.fit).regressors
+        return next((r for r in regressors if isinstance(r, TradingDays)), None)
+
+
+def calendar_effect(fit: RegArima, horizon: int = 0) -> Array:
+    """On the scale of the fit."""
+    return fit.effect([r for r in fit.regressors if r.component == "calendar"], horizon)
+
+
+def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
+    notes = list(observed.notes)
+    y, span = _without_priors(observed, spec, notes), observed.span
+    conventions = CONVENTIONS[spec.conventions]
+    if spec.transform != "mixed":
+        return Preadjusted(_fit(y, span, spec, notes), None, conventions, tuple(notes))
+    log_notes: list[str] = []
+    calendar_fit = _fit(y, span, log_spec(spec), log_notes)
+    fit = _fit(y / np.exp(calendar_effect(calendar_fit)), span, _level_spec(spec), notes)
+    notes += [f"Fit in logs: {note}" for note in log_notes if note not in notes]
+    return Preadjusted(fit, calendar_fit, conventions, tuple(notes))
+
+
+def _in_levels(name: str, spec: Spec) -> bool:
+    """Whether a coefficient of a mixed model belongs to its fit in levels."""
+    if name in (regressor.name for regressor in spec.regressors):
+        return spec.regressor_components.get(name) != "calendar"
+    return name in ("mean", *MAX_ORDERS.coefficient_names) or _is_intervention(name)
+
+
+def _is_intervention(name: str) -> bool:
+    try:
+        split_name(name)
+    except InputError:
+        return False
+    return True
+
+
+def log_spec(spec: Spec) -> Spec:
+    """The spec of a mixed model's fit in logs."""
+    if spec.calendar_spec:
+        return replace(spec.calendar_spec, transform="log")
+    own = {name: x for name, x in spec.coefficients.items() if not _in_levels(name, spec)}
+    return replace(spec, transform="log", coefficients=own, starting_values={})
+
+
+def _level_spec(spec: Spec) -> Spec:
+    regressors = [r for r in spec.regressors if _in_levels(r.name, spec)]
+    components = {n: c for n, c in spec.regressor_components.items() if c != "calendar"}
+    own = {name: x for name, x in spec.coefficients.items() if _in_levels(name, spec)}
+    return replace(
+        spec,
+        transform="none",
+        calendar_spec=None,
+        coefficients=own,
+        regressors=regressors,
+        regressor_components=components,
+        **NO_CALENDAR,  # type: ignore[arg-type]
+    )
+
+
+def _without_priors(observed: Observed, spec: Spec, notes: list[str]) -> Array:
+    """The values to be modelled: less prior adjustments, and with gaps where they are set aside."""
+    y, span = observed.values.copy(), observed.span
+    for permanent in (True, False) if spec.priors else ():
+        factor, amount = prior_terms(spec.priors, permanent, span)
+        y = (y - amount) / factor
+    for label in spec.set_aside:
+        if span.start <= (ordinal := span.ordinal(label)) < span.stop:
+            y[ordinal - span.start] = np.nan
+        else:
+            notes.append(f"{label} was not set aside, since it lies outside the series ({span}).")
+    if np.isnan(y).sum() > len(y) / 2:
+        raise InputError("With set_aside, more than half of the series is missing.")
+    return y
+
+
+def _fit(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
+    regression = CONVENTIONS[spec.conventions].regression
+    interventions = sorted({Outlier.parse(name, span, regression) for name in spec.interventions})
+    model_span = _model_span(span, spec)
+    for outlier in interventions:
+        if not _touches(outlier, span):
+            notes.append(f"{outlier} was ignored, since it lies outside the series ({span}).")
+    inside = [o for o in interventions if _touches(o, model_span)]
+    beyond = [o for o in interventions if _touches(o, span) and o not in inside]
+    fixed = {
+        Outlier.parse(name, span).name if _is_intervention(name) else name: value
+        for name, value in spec.coefficients.items()
+    }
+    unused = {o.name for o in interventions if o not in inside}
+    request = _request(
+        spec, span, inside, {n: x for n, x in fixed.items() if n not in unused}, notes
+    )
+    if model_span == span:
+        fit = identify(y, span, request)
+    else:
+        if request.log is None and (y <= 0).any():
+            request = replace(request, log=False)
+            notes.append("The series is modelled in levels, since not all of it is positive.")
+        part = y[model_span.start - span.start : model_span.stop - span.start]
+        fit = carry_over(identify(part, model_span, request), y, span, beyond, fixed)
+        notes.append(f"The model was chosen and estimated from {model_span} and applied to {span}.")
+    notes += fit.notes
+    return fit
+
+
+def _touches(outlier: Outlier, span: Span) -> bool:
+    return outlier.last >= span.start and outlier.first < span.stop
+
+
+def _model_span(span: Span, spec: Spec) -> Span:
+    first = max(span.ordinal(spec.model_from), span.start) if spec.model_from else span.start
+    stop = min(span.ordinal(spec.model_until) + 1, span.stop) if spec.model_until else span.stop
+    if stop - first < LEAST_YEARS * span.period:
+        raise InputError(
+            f"model_from and model_until leave {max(stop - first, 0)} periods of the series "
+            f"({span}); a model needs at least {LEAST_YEARS * span.period}."
+        )
+    return replace(span, start=first, length=stop - first)
+
+
+def _switch(value: str | bool) -> bool | None:
+    return value if isinstance(value, bool) else None
+
+
+def uses_shrinkage(spec: Spec) -> bool:
+    """Left to itself, only where the orders are not all given: a given model gets plain ML."""
+    automatic = CONVENTIONS[spec.conventions].shrinkage and not spec.order_limits.settled
+    return automatic if spec.shrinkage == "auto" else bool(spec.shrinkage)
+
+
+def _request(
+    spec: Spec, span: Span, interventions: list[Outlier], fixed: dict[str, float], notes: list[str]
+) -> Request:
+    choices, calendar_notes = calendar_choices(spec.calendar_options, span)
+    notes += calendar_notes
+    components = spec.regressor_components
+    own = [r.tabulated(span, components.get(r.name, "irregular")) for r in spec.regressors]
+    search = OutlierSearch(
+        kinds={"auto": KINDS, "none": ()}.get(spec.outliers, tuple(spec.outliers)),  # type: ignore[arg-type]
+        critical_value=spec.critical_value,
+        first=span.ordinal(spec.outliers_from) if spec.outliers_from else None,
+        last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,
+    )
+    return Request(
+        log={"log": True, "none": False}.get(spec.transform),
+        seasonal=_switch(spec.seasonal),
+        mean=_switch(spec.mean),
+        orders=spec.order_limits,
+        calendar=choices,
+        given=(*interventions, *own),
+        search=search,
+        fixed=fixed,
+        start=spec.starting_values,
+        shrinkage=uses_shrinkage(spec),
+        conventions=CONVENTIONS[spec.conventions].regression,
+    )

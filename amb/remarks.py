@@ -1,0 +1,46 @@
+"""What is worth saying about the finished components."""
+
+import numpy as np
+
+from amb.adjustment import Adjustment
+from tramo.arrays import Array
+
+# One working day's share of a month (Arz, 2006).
+DAY_SHARE = 0.05
+
+
+def working_day_effect(adjustment: Adjustment) -> Array:
+    """The relative effect of one more working day: beta / (y - calendar) for a fit in levels."""
+    preadjusted, span = adjustment.preadjusted, adjustment.observed.span
+    fit, days = preadjusted.calendar_fit or preadjusted.fit, preadjusted.trading_days
+    if days is None or days.group == "stock":
+        return np.zeros(span.length)
+    effect = days.extra_day_effect(fit.beta[fit.share([days]) > 0], span)
+    if fit.log:
+        return np.expm1(effect)
+    base = adjustment.values()["calendar_adjusted"]
+    return effect / np.where(base > 0, base, np.nan)
+
+
+def remarks(adjustment: Adjustment) -> list[str]:
+    span, values = adjustment.observed.span, adjustment.values()
+    found = []
+    if gaps := int(np.isnan(adjustment.observed.values).sum()):
+        found.append(f"Missing values were estimated from the model ({gaps}); see gaps.")
+    lowest = np.nanmin(adjustment.observed.values)
+    if lowest >= 0 and (negative := values["sa"] < -1e-9 * np.abs(values["y"]).max()).any():
+        found.append(
+            f"The adjusted series is negative in {span.label(span.start + int(negative.argmax()))} "
+            f"({negative.sum()} periods in all), though the series never is. It was not clipped; "
+            "the pseudo-additive mode of X-11 suits such series."
+        )
+    limit = DAY_SHARE / span.months
+    if lowest > 0 and not adjustment.is_factor("calendar"):
+        effect = np.nan_to_num(working_day_effect(adjustment))
+        if (over := effect > limit).any():
+            found.append(
+                f"Calendar over-adjustment: one more working day adds up to {effect.max():.1%} "
+                f"({span.label(span.start + int(effect.argmax()))}), above its {limit:.1%} share, "
+                f"in {over.sum()} periods. transform='mixed' keeps the effect proportional."
+            )
+    return found

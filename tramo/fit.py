@@ -1,0 +1,139 @@
+"""One regARIMA model fitted to a sample, and the steps from it to its neighbours."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tramo.arima.estimation import Optimum, Parameters, optimise
+from tramo.arima.likelihood import Regression, Whitener, regress
+from tramo.arima.model import Orders, Sarima
+from tramo.arrays import Array
+from tramo.regressors.base import Regressor
+from tramo.regressors.mean import Mean
+from tramo.sample import Sample
+
+# While models are compared, a log likelihood is near enough to its maximum within this.
+ROUGHLY = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The regression by generalised least squares under the ARMA coefficients of `model`."""
+
+    sample: Sample
+    model: Sarima
+    regressors: tuple[Regressor, ...]
+    rows: Array
+    regression: Regression
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        model: Sarima,
+        regressors: Iterable[Regressor],
+        whitener: Whitener | None = None,
+    ) -> "Fit":
+        chosen = tuple(
+            Mean(model.d, model.seasonal_d, r.origin) if isinstance(r, Mean) else r
+            for r in regressors
+        )
+        rows = sample.rows(model, chosen)
+        whitener = whitener or Whitener.of(model, rows.shape[1])
+        return cls(sample, model, chosen, rows, regress(whitener, rows, sample.likelihood_gaps))
+
+    def with_regressors(self, regressors: Iterable[Regressor]) -> "Fit":
+        return Fit.of(self.sample, self.model, regressors, self.regression.whitener)
+
+    def without(self, *dropped: Regressor) -> "Fit":
+        if not dropped:
+            return self
+        return self.with_regressors(r for r in self.regressors if r not in dropped)
+
+    def with_model(self, model: Sarima) -> "Fit":
+        return Fit.of(self.sample, model, self.regressors)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Differenced observations less coefficients, the ARMA ones too."""
+        free = sum(name not in self.sample.fixed for name in self.model.orders.coefficient_names)
+        return self.rows.shape[1] - (len(self.rows) - 1) - free
+
+    @cached_property
+    def variance(self) -> float:
+        """Of the innovations, corrected for degrees of freedom; never below rounding."""
+        return max(self.regression.ssq / max(self.degrees_of_freedom, 1), self.sample.rounding)
+
+    @property
+    def exact(self) -> bool:
+        """Whether nothing but rounding is left to explain."""
+        return self.variance <= self.sample.rounding
+
+    @property
+    def loglik(self) -> float:
+        """-(m log(2 pi SSQ / m) + m + log|Omega|) / 2, kept finite for an exact fit."""
+        m = self.regression.observations
+        variance = max(self.regression.ssq / m, self.sample.rounding)
+        return -0.5 * (m * math.log(2 * math.pi * variance) + m + self.regression.logdet)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        """Where each estimated coefficient stands in the regression."""
+        names = (n for r in self.regressors for n in r.names if n not in self.sample.fixed)
+        return {name: row for row, name in enumerate(names, len(self.sample.gaps))}
+
+    @cached_property
+    def t_values(self) -> dict[str, float]:
+        """Of each estimated regression coefficient; 0 for a collinear one."""
+        root = self.regression.root
+        errors = np.sqrt(self.variance * np.einsum("ij,ij->i", root, root)).tolist()
+        beta = self.regression.beta.tolist()
+        return {n: beta[j] / errors[j] if errors[j] else 0.0 for n, j in self.row_of.items()}
+
+    @cached_property
+    def corrected(self) -> Array:
+        """The differenced series less all regression effects, as one row."""
+        return self.rows[-1:] - self.regression.beta @ self.rows[:-1]
+
+    def linearised(self) -> Array:
+        """The transformed series with its gaps estimated, less all effects but the mean."""
+        sample, beta = self.sample, self.regression.beta
+        z = sample.values.copy()
+        z[sample.gaps] -= beta[: len(sample.gaps)]
+        for regressor in self.regressors:
+            if not isinstance(regressor, Mean):
+                z -= regressor.columns(sample.span) @ self.coefficients(regressor)
+        return z
+
+    def coefficients(self, regressor: Regressor) -> Array:
+        beta, fixed = self.regression.beta, self.sample.fixed
+        return np.array([fixed[n] if n in fixed else beta[self.row_of[n]] for n in regressor.names])
+
+
+def named(model: Sarima) -> dict[str, float]:
+    """The ARMA coefficients by name."""
+    return dict(zip(model.orders.coefficient_names, model.coefficients, strict=True))
+
+
+def climb(fit: Fit, orders: Orders, start: Mapping[str, float] | None = None) -> Optimum:
+    """Rough ARMA coefficients for `orders`, with the regression effects held as in `fit`.
+
+    The two sets of estimates are asymptotically independent, so little is lost, and only one
+    series needs whitening at each step.
+    """
+    parameters = Parameters.of(orders, fit.model.period, fit.sample.fixed)
+    x = parameters.encode(named(fit.model) if start is None else start)
+    return optimise(parameters, x, fit.corrected, tolerance=ROUGHLY, iterations=25)
+
+
+def refit(fit: Fit) -> Fit:
+    """`fit` with its ARMA coefficients estimated again, roughly."""
+    if fit.exact:
+        return fit
+    model = climb(fit, fit.model.orders).model
+    pairs = zip(model.coefficients, fit.model.coefficients, strict=True)
+    same = all(abs(new - old) < 1e-9 for new, old in pairs)
+    return fit if same else fit.with_model(model)

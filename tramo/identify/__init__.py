@@ -1,0 +1,1 @@
+"""Choosing a regARIMA model automatically."""

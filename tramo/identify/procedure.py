@@ -1,0 +1,151 @@
+"""The automatic procedure, from a series to its fitted model.
+
+It follows TRAMO (Gomez and Maravall, 2001); docs/methods.md lists where it departs, and why.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tramo.arima.model import AIRLINE, Orders
+from tramo.arrays import Array
+from tramo.fit import Fit, refit
+from tramo.identify import calendar, differencing, given, orders, outliers, seasonality, transform
+from tramo.identify.request import OutlierSearch, Request
+from tramo.regarima import RegArima, finalise
+from tramo.sample import Sample
+from tramo.span import Span
+
+ROUNDS = 3
+
+
+def identify(y: Array, span: Span, request: Request) -> RegArima:
+    """Settles all that `request` leaves open and fits the model. `y` has NaN in its gaps."""
+    request, notes = given.honour_fixed(request), list[str]()
+    sample = _first_sample(y, span, request, notes)
+    if _all_automatic(request) and seasonality.is_mostly_flat(_filled(y, span), span.period):
+        return _flat(y, span, request)
+    tested = request.seasonal is None and request.orders.least[3:] != request.orders.most[3:]
+    tested = tested and request.orders.least[3:] == (0, 0, 0)
+    evidence = seasonality.evidence(sample.values, span.period) if tested else None
+    seasonal = evidence.seasonal if evidence else request.seasonal is not False
+    attempt_notes = notes.copy()
+    fit = _model(
+        y, sample, request, seasonal, bool(evidence and not evidence.stable), attempt_notes
+    )
+    if evidence and not evidence.stable:
+        # Outliers and calendar effects can hide seasonality or mimic it.
+        evidence = seasonality.evidence(fit.linearised(), span.period)
+        if evidence.seasonal if not seasonal else evidence.p_value > 5 * seasonality.LEVEL:
+            seasonal, attempt_notes = not seasonal, notes.copy()
+            fit = _model(y, sample, request, seasonal, not evidence.stable, attempt_notes)
+    if evidence and not seasonal:
+        attempt_notes.append(
+            f"No seasonality was found (smallest p-value {evidence.p_value:.2g}), so the seasonal "
+            "component is neutral. seasonal=True forces an adjustment."
+        )
+    return finalise(fit, request, seasonal, attempt_notes)
+
+
+def _all_automatic(request: Request) -> bool:
+    return not request.seasonal and request.orders == Request().orders
+
+
+def _filled(y: Array, span: Span) -> Array:
+    return Sample.of(y, span, False).values
+
+
+def _flat(y: Array, span: Span, request: Request) -> RegArima:
+    """A series that seldom moves gives no measure of noise to test anything against."""
+    notes = [
+        "The series is constant or a straight line, apart from a few steps at most. It has no "
+        "seasonal pattern and is returned as it is."
+    ]
+    sample = Sample.of(y, span, bool(request.log), request.fixed, request.conventions)
+    settled = tuple(choice for choice in request.calendar if choice.alternatives[0] is not None)
+    request = replace(request, calendar=settled, search=OutlierSearch(kinds=()))
+    bare = Fit.of(sample, sample.starting_model(Orders(0, 1, 0)), ())
+    request = given.estimable(bare, request, notes)
+    return finalise(
+        calendar.choose(bare.with_regressors(request.given), request), request, False, notes
+    )
+
+
+def _first_sample(y: Array, span: Span, request: Request, notes: list[str]) -> Sample:
+    """Logs wherever they may yet be chosen, with a few zeros set aside as gaps."""
+    log, bad = request.log is not False, (y <= 0).nonzero()[0]
+    if request.log is None and len(bad):
+        where = f"{y[bad[0]]:g} in {span.label(span.start + int(bad[0]))}"
+        log = not y[bad].any() and transform.may_set_aside(len(bad), len(y))
+        if log:
+            y = np.where(y == 0, np.nan, y)
+        else:
+            notes.append(f"The series is modelled in levels, since it is {where}.")
+    return Sample.of(y, span, log, request.fixed, request.conventions)
+
+
+def _model(
+    y: Array, sample: Sample, request: Request, seasonal: bool, doubtful: bool, notes: list[str]
+) -> Fit:
+    """The transform, orders and regressors, for a series taken as seasonal or not."""
+    if not seasonal:
+        request = replace(request, orders=request.orders.without_seasonal())
+    default = sample.starting_model(request.orders.nearest(AIRLINE), request.start)
+    bare = Fit.of(sample, default, ())
+    request = given.estimable(bare, request, notes)
+    fit = _default_fit(bare, request)
+    if sample.log and request.log is None:
+        fit = _choose_transform(y, fit, request, notes)
+    if request.orders.settled:
+        return calendar.choose(fit, request)
+    for _ in range(ROUNDS):
+        before = fit
+        fit = differencing.review(orders.search(fit, request.orders), request, not doubtful)
+        if fit.model.orders != before.model.orders:
+            # What looked like an outlier under the last model may be ordinary under this one.
+            fit = outliers.detect(fit.without(*outliers.found_in(fit, request)), request)
+        fit = calendar.choose(fit, request)
+        same_outliers = set(outliers.found_in(fit, request)) == set(
+            outliers.found_in(before, request)
+        )
+        if same_outliers and fit.model.d == before.model.d:
+            break
+    return fit
+
+
+def _default_fit(bare: Fit, request: Request) -> Fit:
+    """The calendar effects and outliers under the default model."""
+    fit = refit(calendar.choose(bare.with_regressors(request.given), request))
+    found = outliers.detect(fit, request)
+    if found.regressors == fit.regressors:
+        return found
+    # Large outliers mask calendar effects, and a missed calendar effect breeds outliers.
+    again = calendar.choose(found, request)
+    return again if again is found else outliers.detect(refit(again), request)
+
+
+def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -> Fit:
+    sample, span = logs.sample, logs.sample.span
+    zeros = [span.label(span.start + int(t)) for t in (y == 0).nonzero()[0]]
+    comparable = np.where(y == 0, np.nan, y)
+    levels = Sample.of(comparable, span, False, request.fixed, request.conventions)
+    rival, lead = transform.compare(logs, levels, request)
+    if not zeros:
+        take_logs = lead + transform.LEAD_OF_LOGS * logs.regression.observations >= 0
+        notes.append(_transform_note(take_logs, lead))
+        return logs if take_logs else calendar.choose(rival, request)
+    if lead > 0 and logs.variance < transform.MOST_LOG_DEVIATION**2:
+        notes.append(
+            f"The series is 0 in {', '.join(zeros)} and multiplicative otherwise. Those values were "
+            "set aside in the fit, which is in logs, and stay 0 in the adjusted series."
+        )
+        return logs
+    notes.append(f"The series is modelled in levels, since it is 0 in {zeros[0]}.")
+    whole = Sample.of(y, span, False, sample.fixed, sample.conventions)
+    return _default_fit(Fit.of(whole, rival.model, ()), request)
+
+
+def _transform_note(logs: bool, lead: float) -> str:
+    if logs and lead < 0:
+        return f"Logs were chosen, since levels fit only slightly better ({-lead:.1f} in log likelihood)."
+    return f"{'Logs' if logs else 'Levels'} were chosen: they fit better by {abs(lead):.1f} in log likelihood."

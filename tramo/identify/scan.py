@@ -1,0 +1,94 @@
+"""The exact score of every possible outlier, in linear time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tramo.arima.filters import difference_transposed
+from tramo.arrays import Array, Flags
+from tramo.fit import Fit
+from tramo.jit import kernel
+from tramo.regressors.outliers import decay
+
+KINDS = ("AO", "LS", "TC", "RP")
+
+
+class Candidate(NamedTuple):
+    kind: str
+    first: int  # position in the sample
+    last: int
+    gain: float  # by how much it lowers the sum of squares
+
+
+def scan(fit: Fit, allowed: Flags, longest_ramp: int, least_gain: float) -> list[Candidate]:
+    """The best candidate of each kind that gains more than `least_gain`.
+
+    With P = Delta' Omega^-1 Delta, residuals u and regressors X, a new column x gains
+
+        (x' P u)^2 / (x' P x - x' P X (X' P X)^-1 X' P x),
+
+    so the regressors already in the model are allowed for. `allowed` has a row for each of
+    `KINDS` and a column for each period; a ramp needs its first moved period and its last.
+    """
+    regression = fit.regression
+    last_innovation = np.zeros((1, regression.white.shape[1]))
+    last_innovation[0, -1] = 1.0
+    rows = regression.whitener.transposed(np.concatenate([regression.white, last_innovation]))
+    duals = difference_transposed(fit.model.delta, rows)
+    best = _scan(duals, decay(fit.model.period), allowed, longest_ramp, least_gain).tolist()
+    return [
+        Candidate(kind, int(at) - (kind == "RP"), int(at + length) - 1, gain)
+        for kind, (gain, at, length) in zip(KINDS, best, strict=True)
+        if gain
+    ]
+
+
+@kernel
+def _scan(duals: Array, rate: float, allowed: Flags, longest_ramp: int, least_gain: float) -> Array:
+    """Gain, first moved period and length of the best AO, LS, TC and ramp.
+
+    The rows of `duals` are P times: the orthonormalised regressors, the residuals, and the last
+    unit vector, scaled to be the prediction error filter a. By the Gohberg-Semencul formula,
+    P = U'U - V'V, where U filters by a[0], a[1], ... and V by 0, a[n - 1], a[n - 2], ..., so x' P x
+    for all shifts of one pattern is a running sum. A ramp is a run of equal level shifts.
+    """
+    k, n = len(duals) - 2, duals.shape[1]
+    best = np.zeros((4, 3))
+    products, filtered = np.zeros((k + 1, n + 1)), np.zeros((2, n))
+    for kind in range(4):
+        keep = rate if kind == 2 else 1.0 if kind else 0.0
+        for sweep in range(2 if kind == 3 else 1):
+            again = sweep > 0
+            for row in range(k + 1):
+                total = 0.0
+                for t in range(n - 1, -1, -1):
+                    total = keep * total + (products[row, t] if again else duals[row, t])
+                    products[row, t] = total
+            by_u = by_v = 0.0
+            for j in range(n):
+                by_u = keep * by_u + (filtered[0, j] if again else duals[k + 1, n - 1 - j])
+                by_v = keep * by_v + (filtered[1, j] if again or j == 0 else duals[k + 1, j - 1])
+                filtered[0, j], filtered[1, j] = by_u, by_v
+        for length in range(2, longest_ramp + 1) if kind == 3 else range(1, 2):
+            ends, square = 1.0 if kind == 3 else 0.0, 0.0
+            for j in range(n):
+                t = n - 1 - j
+                by_u, by_v = filtered[0, j], filtered[1, j]
+                if j >= length:
+                    by_u -= ends * filtered[0, j - length]
+                    by_v -= ends * filtered[1, j - length]
+                square += by_u * by_u - by_v * by_v
+                if t + length > n:
+                    continue
+                score = products[k, t] - ends * products[k, t + length]
+                # A candidate that the model nearly holds already isn't worth its projections.
+                if score * score < 0.1 * least_gain * square:
+                    continue
+                left = square
+                for row in range(k):
+                    left -= (products[row, t] - ends * products[row, t + length]) ** 2
+                if allowed[kind, t] and allowed[kind, t + length - 1] and left > 1e-6 * square:
+                    gain = score * score / left
+                    if gain > max(least_gain, best[kind, 0] * (1.0 + 1e-9)):
+                        best[kind, 0], best[kind, 1], best[kind, 2] = gain, t, length
+    return best

@@ -1,0 +1,219 @@
+"""The final regARIMA fit: coefficients with their errors, and the effects that they imply."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tramo.arima.estimation import BOUND, Optimum, Parameters, optimise
+from tramo.arima.forecasts import backcasts, forecasts
+from tramo.arima.model import AIRLINE, Orders, Sarima
+from tramo.arrays import Array
+from tramo.fit import Fit, named
+from tramo.identify.request import Request
+from tramo.priors import arma_prior
+from tramo.regressors.base import Regressor
+from tramo.regressors.mean import Mean
+from tramo.regressors.outliers import Outlier
+from tramo.sample import Sample
+from tramo.span import Span
+
+
+class Coefficient(NamedTuple):
+    name: str
+    estimate: float
+    standard_error: float  # 0 for a fixed one
+    fixed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class RegArima:
+    """z = X beta + x, where z is the transformed series and x follows `model`.
+
+    `beta` has an entry for each gap (the provisional value less the estimate), then one for each
+    column of each regressor. Its covariance is `beta_root` times its transpose.
+    """
+
+    sample: Sample
+    regressors: tuple[Regressor, ...]
+    beta: Array
+    beta_root: Array
+    estimation: Fit  # on the model span, which may be shorter than the sample
+    optimum: Optimum
+    seasonal: bool  # False: the series is to get a neutral seasonal
+    notes: tuple[str, ...]
+
+    @property
+    def model(self) -> Sarima:
+        return self.estimation.model
+
+    @property
+    def span(self) -> Span:
+        return self.sample.span
+
+    @property
+    def log(self) -> bool:
+        return self.sample.log
+
+    @property
+    def variance(self) -> float:
+        """Of the innovations, corrected for degrees of freedom."""
+        return self.estimation.variance
+
+    @property
+    def loglik(self) -> float:
+        """Of the transformed series, without the Jacobian of the logs."""
+        return self.estimation.loglik
+
+    @property
+    def residuals(self) -> Array:
+        """One-step prediction errors of equal variance, for the differenced periods.
+
+        A gap's own is not zero, but spread over its neighbours.
+        """
+        return self.estimation.regression.residuals
+
+    @cached_property
+    def arma_covariance(self) -> Array:
+        return self.optimum.covariance()
+
+    @cached_property
+    def coefficients(self) -> tuple[Coefficient, ...]:
+        """The ARMA coefficients, then the regression's."""
+        gaps, fixed = len(self.sample.gaps), self.sample.fixed
+        names = [*named(self.model), *(name for r in self.regressors for name in r.names)]
+        estimates = [*self.model.coefficients, *self.beta[gaps:].tolist()]
+        variances = [*self.arma_covariance.diagonal(), *(self.beta_root[gaps:] ** 2).sum(axis=1)]
+        return tuple(
+            Coefficient(name, estimate, math.sqrt(variance), name in fixed)
+            for name, estimate, variance in zip(names, estimates, variances, strict=True)
+        )
+
+    def design(self, horizon: int = 0) -> Array:
+        """One row for each entry of `beta`, over the sample and `horizon` periods after it."""
+        return self._design if horizon == 0 else self._rows(horizon)
+
+    @cached_property
+    def _design(self) -> Array:
+        return self._rows(0)
+
+    def _rows(self, horizon: int) -> Array:
+        span = self.span.extended(horizon)
+        rows = [regressor.columns(span).T for regressor in self.regressors]
+        return np.concatenate([self.sample.impulses(span.length), *rows])
+
+    def share(self, regressors: Collection[Regressor]) -> Array:
+        """1 for each entry of `beta` that belongs to these regressors, and 0 for the others."""
+        own = [r in regressors for r in self.regressors for _ in r.names]
+        return np.array([False] * len(self.sample.gaps) + own, dtype=float)
+
+    def effect(self, regressors: Collection[Regressor], horizon: int = 0) -> Array:
+        """X beta of these regressors. No other regressor needs to be known ahead."""
+        span = self.span.extended(horizon)
+        if horizon == 0:
+            return (self.beta * self.share(regressors)) @ self._design
+        own = [r for r in self.regressors if r in regressors]
+        terms = (r.columns(span) @ self.beta[self.share([r]) > 0] for r in own)
+        return sum(terms, np.zeros(span.length))
+
+    def drift(self, after: int = 0, before: int = 0) -> Array:
+        """The mean's polynomial over the extended sample; zeros for a model without one."""
+        span = self.span.extended(after, before)
+        if self.regressors and isinstance(self.regressors[0], Mean):
+            return self.regressors[0].columns(span)[:, 0] * self.beta[len(self.sample.gaps)]  # type: ignore[no-any-return]
+        return np.zeros(span.length)
+
+    @cached_property
+    def stochastic(self) -> Array:
+        """x: the series with its gaps estimated, less every regression effect."""
+        return self.sample.values - self.beta @ self._design
+
+    def linearised(self, after: int = 0, before: int = 0) -> Array:
+        """x plus the mean's polynomial, with `before` backcasts and `after` forecasts."""
+        x = self.stochastic
+        ahead = forecasts(self.model, x, after) if after else x[:0]
+        behind = backcasts(self.model, x, before) if before else x[:0]
+        return np.concatenate([behind, x, ahead]) + self.drift(after, before)
+
+
+def finalise(fit: Fit, request: Request, seasonal: bool, notes: Sequence[str]) -> RegArima:
+    """Estimates the identified model in full, or a simpler one if that fails."""
+    notes = list(notes)
+    outliers = sorted(r for r in fit.regressors if isinstance(r, Outlier))
+    others = [r for r in fit.regressors if not isinstance(r, Outlier)]
+    if fit.regressors != (*others, *outliers):
+        fit = fit.with_regressors((*others, *outliers))
+    optimum = _estimate(fit, request)
+    if not (math.isfinite(optimum.cost) or fit.exact):
+        simpler = AIRLINE if fit.model.seasonal_d else Orders(0, 1, 1)
+        notes.append(f"The model {fit.model.orders} could not be fitted; {simpler} replaces it.")
+        fit = fit.with_model(fit.sample.starting_model(simpler))
+        optimum = _estimate(fit, request)
+    if not optimum.converged:
+        notes.append("The ARMA estimates had not settled when the iterations ran out.")
+    fit = fit.with_model(optimum.model)
+    if fit.exact:
+        notes.append("The model fits exactly: there is no noise, and the bands have no width.")
+    beta, root = all_coefficients(fit)
+    return RegArima(fit.sample, fit.regressors, beta, root, fit, optimum, seasonal, tuple(notes))
+
+
+def _estimate(fit: Fit, request: Request) -> Optimum:
+    """All coefficients at once, to full precision."""
+    sample, orders = fit.sample, fit.model.orders
+    prior = arma_prior(orders) if request.shrinkage else None
+    parameters = Parameters.of(orders, sample.span.period, sample.fixed, prior)
+    given = request.orders.settled and request.start.keys() >= set(orders.coefficient_names)
+    start = parameters.encode(request.start if given else named(fit.model))
+    if fit.exact:
+        size = len(start)
+        held = replace(parameters, free=np.zeros(size, bool))
+        return Optimum(held, start, -math.inf, np.zeros((size, size)), True)
+    if prior is not None and not given:
+        start = np.where(parameters.prior.any(axis=1), np.clip(start, -0.9, 0.9), start)
+    best = optimise(parameters, start, fit.rows, sample.likelihood_gaps)
+    at_bound = parameters.free & (np.abs(best.x) > 0.99 * BOUND) & (parameters.bounds < 1)
+    if at_bound.any():
+        # The unit circle is always a stationary point; a higher peak may lie inside.
+        inside = np.where(at_bound, 0.6 * best.x, best.x)
+        second = optimise(parameters, inside, fit.rows, sample.likelihood_gaps)
+        if second.cost < best.cost - 1e-6:
+            return second
+    return best
+
+
+def all_coefficients(fit: Fit) -> tuple[Array, Array]:
+    """`beta` and `beta_root` of `RegArima`: those of the regression, with the fixed ones too."""
+    sample, regression = fit.sample, fit.regression
+    root = regression.root * math.sqrt(fit.variance)
+    names = [name for regressor in fit.regressors for name in regressor.names]
+    if len(names) == len(fit.row_of):
+        return regression.beta, root
+    free = np.array([True] * len(sample.gaps) + [name in fit.row_of for name in names])
+    beta = np.array([0.0] * len(sample.gaps) + [sample.fixed.get(name, 0.0) for name in names])
+    whole_root = np.zeros((len(beta), len(root)))
+    beta[free], whole_root[free] = regression.beta, root
+    return beta, whole_root
+
+
+def carry_over(
+    fitted: RegArima, y: Array, span: Span, extra: Sequence[Regressor], fixed: Mapping[str, float]
+) -> RegArima:
+    """`fitted` applied to the longer series `y`, with its coefficients as they are.
+
+    Only the gaps, and the `extra` interventions outside the model span, are estimated.
+    """
+    short, old_gaps = fitted.sample, len(fitted.sample.gaps)
+    known = {c.name: c.estimate for c in fitted.coefficients}
+    sample = Sample.of(y, span, short.log, {**fixed, **known}, short.conventions)
+    fit = Fit.of(sample, fitted.model, (*fitted.regressors, *extra))
+    beta, own_root = all_coefficients(fit)
+    inherited = np.zeros((len(beta), fitted.beta_root.shape[1]))
+    first = len(sample.gaps)
+    inherited[first : first + len(fitted.beta) - old_gaps] = fitted.beta_root[old_gaps:]
+    root = np.hstack([own_root, inherited])
+    sample = replace(sample, fixed=fixed)
+    return replace(fitted, sample=sample, regressors=fit.regressors, beta=beta, beta_root=root)

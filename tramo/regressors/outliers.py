@@ -1,0 +1,101 @@
+"""Outliers and interventions: effects that a type and one or two dates define."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tramo.arrays import Array
+from tramo.conventions import OURS, Conventions
+from tramo.errors import InputError
+from tramo.span import Span
+
+COMPONENTS = {
+    "AO": "irregular",  # additive outlier
+    "TC": "irregular",  # transitory change
+    "LS": "trend",  # level shift
+    "TL": "trend",  # temporary level shift
+    "RP": "trend",  # ramp
+    "SO": "seasonal",  # seasonal outlier
+}
+_DATE = r"\d{4}(?:-?Q[1-4]|[-M]\d\d?(?:-\d\d)?)"
+_NAME = re.compile(rf"(AO|TC|LS|SO) ?({_DATE})|(RP|TL)S? ?({_DATE}):({_DATE})")
+
+
+def decay(period: int) -> float:
+    """What a transitory change keeps from one period to the next: 0.7 a month."""
+    return float(0.7 ** (12 / period))
+
+
+def split_name(name: object) -> tuple[str, str, str]:
+    """The type, the first date and the last of a name such as LS2008-11 or RP2008Q1:2008Q4."""
+    found = _NAME.fullmatch(name.strip().upper()) if isinstance(name, str) else None
+    if not found:
+        raise InputError(
+            f"{name!r} is no intervention. Write AO, LS, TC or SO and a period, as 'AO2001-05' or "
+            "'LS2001Q3'; or RP or TL and two, as 'RP2008-03:2008-08'."
+        )
+    kind, *dates = (group for group in found.groups() if group)
+    return kind, dates[0], dates[-1]
+
+
+@dataclass(frozen=True, order=True)
+class Outlier:
+    """An effect from the period with the ordinal `first` to that with `last`.
+
+    Lasting effects are zero from their end on, so the linearised series has the latest level and
+    the latest seasonal pattern.
+    """
+
+    first: int
+    last: int
+    kind: str
+    name: str
+    conventions: Conventions = field(default=OURS, compare=False, repr=False)
+
+    @classmethod
+    def at(
+        cls, kind: str, first: int, last: int, span: Span, conventions: Conventions = OURS
+    ) -> "Outlier":
+        dates = span.label(first) + (f":{span.label(last)}" if kind in ("RP", "TL") else "")
+        return cls(first, last, kind, kind + dates, conventions)
+
+    @classmethod
+    def parse(cls, name: str, span: Span, conventions: Conventions = OURS) -> "Outlier":
+        kind, *dates = split_name(name)
+        first, last = map(span.ordinal, dates)
+        if last < first + (kind == "RP"):
+            raise InputError(f"The intervention {name!r} must end after it starts.")
+        return cls.at(kind, first, last, span, conventions)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    @property
+    def component(self) -> str:
+        return COMPONENTS[self.kind]
+
+    def columns(self, span: Span) -> Array:
+        t = np.arange(span.start - self.first, span.stop - self.first, dtype=float)[:, None]
+        length = self.last - self.first
+        match self.kind:
+            case "AO" | "TL":
+                return ((t >= 0) & (t <= length)).astype(float)
+            case "TC":
+                # Past 1e-30 the tail is cut, since subnormal numbers are slow.
+                tail = decay(span.period) ** np.abs(t)
+                return np.where((t >= 0) & (tail > 1e-30), tail, 0.0)
+            case "LS":
+                return (t >= 0) - 1.0
+            case "RP":
+                ramp = np.clip(t, 0, length) - length
+                return ramp if self.conventions.ramp_by_slope else ramp / length
+        pattern = np.where(t % span.period == 0, 1.0, -1 / (span.period - 1))
+        return self.conventions.seasonal_outlier_sign * pattern * (t < 0)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return self.name

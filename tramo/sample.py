@@ -1,0 +1,102 @@
+"""The transformed series that models are fitted to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tramo.arima.estimation import Parameters
+from tramo.arima.filters import difference
+from tramo.arima.model import Orders, Sarima
+from tramo.arrays import Array, Integers
+from tramo.conventions import OURS, Conventions
+from tramo.errors import InputError
+from tramo.regressors.base import Regressor
+from tramo.span import Span
+
+# Residuals below this share of the series' size are rounding.
+RESOLUTION = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A series in logs or levels, with provisional values in its gaps."""
+
+    span: Span
+    values: Array
+    gaps: Integers
+    log: bool
+    fixed: Mapping[str, float]  # coefficients that are not estimated, by name
+    conventions: Conventions
+    rounding: float  # the variance below which a fit is exact
+    # Identification asks for the same differenced columns many times.
+    _differenced: dict[object, tuple[Array, Array | None]] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        y: Array,
+        span: Span,
+        log: bool,
+        fixed: Mapping[str, float] | None = None,
+        conventions: Conventions = OURS,
+    ) -> "Sample":
+        """`y` is untransformed, with NaN in its gaps."""
+        if log and (y <= 0).any():
+            at = int(np.argmax(y <= 0))
+            raise InputError(
+                f"Logs need positive values, but the series is {y[at]:g} in "
+                f"{span.label(span.start + at)}. Use transform='none' or 'auto', or list such "
+                "periods in set_aside."
+            )
+        values = np.log(y) if log else y.copy()
+        missing = np.isnan(values)
+        gaps = missing.nonzero()[0]
+        if len(gaps):
+            values[gaps] = np.interp(gaps, np.flatnonzero(~missing), values[~missing])
+        size = max(float(np.abs(values).max()), float(log)) or 1.0
+        return cls(span, values, gaps, log, fixed or {}, conventions, (RESOLUTION * size) ** 2)
+
+    @property
+    def likelihood_gaps(self) -> int:
+        """How many leading rows the likelihood treats as missing values."""
+        return len(self.gaps) if self.conventions.exact_gaps else 0
+
+    def starting_model(self, orders: Orders, start: Mapping[str, float] | None = None) -> Sarima:
+        """A model to climb from: the fixed coefficients, then `start`, then typical values."""
+        typical = {"ma1": -0.3 if orders.d else 0.0, "sma1": -0.6 if orders.D else 0.0}
+        parameters = Parameters.of(orders, self.span.period, self.fixed)
+        return parameters.decode(parameters.encode({**typical, **(start or {})}))
+
+    def impulses(self, length: int) -> Array:
+        """One row for each gap."""
+        rows = np.zeros((len(self.gaps), length))
+        rows[np.arange(len(self.gaps)), self.gaps] = 1.0
+        return rows
+
+    def rows(self, model: Sarima, regressors: Sequence[Regressor]) -> Array:
+        """Differenced: the gaps' impulses, the free regressors, the series less fixed effects."""
+        own = self._rows(None, model)[0]
+        blocks, series = [own[:-1]], own[-1:]
+        for regressor in regressors:
+            free, effect = self._rows(regressor, model)
+            blocks.append(free)
+            if effect is not None:
+                series = series - effect
+        return np.concatenate([*blocks, series])
+
+    def _rows(self, regressor: Regressor | None, model: Sarima) -> tuple[Array, Array | None]:
+        """The differenced free columns, and the differenced effect of the fixed ones."""
+        key = (regressor, model.d, model.seasonal_d)
+        if known := self._differenced.get(key):
+            return known
+        if regressor is None:
+            rows = np.concatenate([self.impulses(self.span.length), self.values[None]])
+        else:
+            rows = regressor.columns(self.span).T
+        free, effect = difference(model.delta, rows), None
+        if regressor is not None and any(name in self.fixed for name in regressor.names):
+            effect = np.array([self.fixed.get(name, 0.0) for name in regressor.names]) @ free
+            free = free[[name not in self.fixed for name in regressor.names]]
+        self._differenced[key] = free, effect
+        return free, effect

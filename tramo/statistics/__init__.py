@@ -1,0 +1,1 @@
+"""The bare tests that identification needs."""
