@@ -103,14 +103,14 @@ def _irregular_share_of_variance(x: QualityInputs, moderate: Array) -> float:
     """M2 = 10 V(I) / |V(series less a line) − V(prior)|, in logs for ratios."""
     extremes = np.where(x.weights == 0, x.irregular, 1.0 if x.ratios else 0.0)
     series = x.series / extremes if x.ratios else x.series - extremes
-    parts = np.array([series, x.trend, moderate, x.prior])
-    time = np.arange(len(series), dtype=float)
+    time = np.arange(len(series)) - (len(series) - 1) / 2
+    line = time * (time @ (np.log(x.trend) if x.ratios else x.trend)) / (time @ time)
+    parts = np.array([series, moderate, x.prior])
     if x.ratios:  # zeros of a pseudo-additive series have no logarithm
         positive = (parts > 0).all(axis=0)
-        parts, time = np.log(parts[:, positive]), time[positive]
-    series, trend, irregular, prior = parts
-    time -= time.mean()
-    stationary = series - time * (time @ trend) / (time @ time)
+        parts, line = np.log(parts[:, positive]), line[positive]
+    series, irregular, prior = parts
+    stationary = series - line
     return 10 * _quotient(np.mean(irregular**2), abs(stationary.var() - prior.var()))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from tramo.arrays import Array, read_only
 
@@ -45,7 +45,9 @@ def slide(weights: Array, x: Array) -> Array:
     """The weighted sum over each whole window of `x`."""
     if x.ndim == 1:
         return np.correlate(x, weights)
-    return sliding_window_view(x, len(weights), axis=0) @ weights
+    # This is sliding_window_view, whose checks would take a third of an X-11 run.
+    shape = (len(x) - len(weights) + 1, *x.shape[1:], len(weights))
+    return as_strided(x, shape, (*x.strides, x.strides[0])) @ weights
 
 
 def annual_average(x: Array, period: int) -> Array:

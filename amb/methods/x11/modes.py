@@ -42,7 +42,7 @@ class Arithmetic:
         return np.where(weights < 1, irregular / (1 + weights * (irregular - 1)), 1.0)
 
     def movement(self, x: Array) -> Array:
-        """The absolute changes along the first axis, relative where components are ratios."""
+        """The absolute change in each period, relative where components are ratios."""
         changes: Array = np.abs(x[1:] - x[:-1])
         if self.ratios:  # as in the Census program, a negative base keeps its sign
             np.divide(changes, x[:-1], out=changes, where=changes != 0)

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from amb.methods.moving_average import slide
 from amb.methods.x11.modes import Arithmetic
-from amb.methods.x11.seasonal import FEWEST_YEARS, month_columns
+from amb.methods.x11.seasonal import FEWEST_YEARS
 from tramo.arrays import Array
+from tramo.jit import kernel
 from tramo.span import Span
 
-_SEVEN_TERMS = np.full(7, 1 / 7)
 _FEW_CHANGES = {2: (1.0, 1.0), 3: (1.02584, 3.0), 4: (1.01779, 1.55291), 5: (1.01383, 1.30095)}
 
 
@@ -17,18 +16,36 @@ def moving_seasonality_ratio(si: Array, period: int, arithmetic: Arithmetic) -> 
 
     The seasonal is a plain 7-term average of each month, padded with the mean of its outer three.
     """
-    of_irregular = of_seasonal = 0.0
-    for places in month_columns(len(si), period, list(range(period))):
-        columns = si[places]
-        padded = np.empty((len(columns) + 6, columns.shape[1]))
-        padded[3:-3] = columns
-        padded[:3], padded[-3:] = columns[:3].sum(axis=0) / 3, columns[-3:].sum(axis=0) / 3
-        seasonal = slide(_SEVEN_TERMS, padded)
-        irregular = arithmetic.irregular(columns, seasonal)
-        irregular_factor, seasonal_factor = _end_corrections(len(columns) - 1)
-        of_irregular += irregular_factor * arithmetic.movement(irregular).sum()
-        of_seasonal += seasonal_factor * arithmetic.movement(seasonal).sum()
+    years = len(si) // period
+    sums = np.zeros((2, 2))
+    _add_movements(si, period, arithmetic.ratios, arithmetic.pseudo, sums)
+    corrections = np.array([_end_corrections(years - 1), _end_corrections(years)])
+    of_irregular, of_seasonal = (sums * corrections).sum(axis=0)
     return float(of_irregular / of_seasonal) if of_irregular < 999 * of_seasonal else 999.99
+
+
+@kernel
+def _add_movements(si: Array, period: int, ratios: bool, pseudo: bool, sums: Array) -> None:
+    """Sums the changes of I and of S; row 1 takes the months that an incomplete year lengthens."""
+    for month in range(period):
+        column = si[month::period]
+        k, row = len(column), int(month < len(si) % period)
+        head = (column[0] + column[1] + column[2]) / 3
+        tail = (column[k - 3] + column[k - 2] + column[k - 1]) / 3
+        last_irregular = last_seasonal = 0.0
+        for year in range(k):
+            total = 0.0
+            for j in range(year - 3, year + 4):
+                total += head if j < 0 else tail if j >= k else column[j]
+            seasonal = total / 7
+            irregular = column[year] - seasonal
+            if ratios:
+                irregular = irregular + 1 if pseudo else column[year] / seasonal
+            if year > 0 and irregular != last_irregular:
+                sums[row, 0] += abs(irregular - last_irregular) / (last_irregular if ratios else 1)
+            if year > 0 and seasonal != last_seasonal:
+                sums[row, 1] += abs(seasonal - last_seasonal) / (last_seasonal if ratios else 1)
+            last_irregular, last_seasonal = irregular, seasonal
 
 
 def _end_corrections(changes: int) -> tuple[float, float]:

@@ -74,7 +74,7 @@ class SeasonalFilter:
         return arithmetic.remove(smoothed, annual_average(smoothed, span.period)[level_at])
 
 
-def month_columns(length: int, period: int, firsts: list[int]) -> list[Integers]:
+def _month_columns(length: int, period: int, firsts: list[int]) -> list[Integers]:
     """Years × months tables of positions, for the months that begin at `firsts`.
 
     The months of an incomplete year have one value more, and so a table of their own.
@@ -98,7 +98,7 @@ def _layout(seasonal: SeasonalFilter, span: Span) -> tuple[list[tuple[str, Integ
     groups = [
         (name, places)
         for name in dict.fromkeys(by_first)
-        for places in month_columns(n, period, [i for i in range(period) if by_first[i] == name])
+        for places in _month_columns(n, period, [i for i in range(period) if by_first[i] == name])
     ]
     # The ends take the nearest average, but a month set to stable takes that of a year inside.
     level_at = np.clip(np.arange(n), half, n - half - 1)

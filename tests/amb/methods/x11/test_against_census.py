@@ -111,7 +111,13 @@ def test_destatis_settings_for_production_and_for_gdp():
     assert (run.henderson, run.seasonal_filters, run.notes) == (13, filters, ())
 
 
-def test_pseudo_additive_with_zeros():
+def test_pseudo_additive_with_a_slump_to_zero():
+    y = real_series("qcement").iloc[:80]
+    y.iloc[-16:-9] *= [0.6, 0.3, 0.1, 0, 0, 0.3, 0.6]
+    compare(y, "pseudo-additive")
+
+
+def test_pseudo_additive_with_zeros_in_one_month():
     y = real_series("UKDriverDeaths")
     y[(y.index.month == 8) & (y.index.year % 3 > 0)] = 0
     compare(y, "pseudo-additive")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from amb.methods.x11 import extremes
+from amb.methods.x11 import extremes, moving_seasonality
 from amb.methods.x11.engine import decompose
 from amb.methods.x11.henderson import henderson_weights
 from amb.methods.x11.linear import apply_filters, weight_matrices
@@ -71,9 +71,12 @@ def test_weight_matrices_have_a_limit():
 def test_kernels_match_their_interpreted_source(monkeypatch):
     y, span, _ = simulated(12, 130)
     compiled = decompose(y, span, "multiplicative")
-    for name in ("_grade", "_replace"):
-        monkeypatch.setattr(extremes, name, getattr(extremes, name).py_func)
-    np.testing.assert_allclose(decompose(y, span, "multiplicative").sa, compiled.sa, rtol=1e-13)
+    kernels = [(extremes, "_grade"), (extremes, "_replace"), (moving_seasonality, "_add_movements")]
+    for module, name in kernels:
+        monkeypatch.setattr(module, name, getattr(module, name).py_func)
+    interpreted = decompose(y, span, "multiplicative")
+    np.testing.assert_allclose(interpreted.sa, compiled.sa, rtol=1e-13)
+    assert interpreted.is_ratio == pytest.approx(compiled.is_ratio)
 
 
 @pytest.mark.parametrize(
