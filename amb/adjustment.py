@@ -37,6 +37,13 @@ class Adjustment:
     _splits: dict[int, Split] = field(default_factory=dict, repr=False)
     _values: dict[int, dict[str, Array]] = field(default_factory=dict, repr=False)
 
+    @classmethod
+    def of(cls, observed: Observed, spec: Spec, preadjusted: Preadjusted) -> "Adjustment":
+        """Runs the method at once, so that a refusal does not wait for the first use."""
+        adjustment = cls(observed, spec, preadjusted)
+        adjustment.values()
+        return adjustment
+
     def split(self, horizon: int = 0) -> Split:
         if horizon not in self._splits:
             method = import_module(METHODS[self.spec.method])

@@ -42,7 +42,7 @@ def dates_of(index: "pd.Index[Any]") -> Dates:
     if isinstance(index, pd.DatetimeIndex):
         return _of_timestamps(index)
     assert isinstance(index, pd.PeriodIndex)
-    code, ordinals = index.freq.rule_code, index.asi8  # type: ignore[attr-defined, union-attr]
+    code, ordinals = index.freq.rule_code, index.asi8  # type: ignore[union-attr]
     if code in ("M", "ME"):
         return _of_months(ordinals + 1970 * 12, index.freq.n)  # type: ignore[union-attr]
     if code[0] == "Q" and index.freq.n == 1:  # type: ignore[union-attr]

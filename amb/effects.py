@@ -69,7 +69,7 @@ def regressors_from(given: Any) -> tuple[Regressor, ...]:
     elif not isinstance(given, pd.DataFrame):
         raise InputError(f"regressors must be a DataFrame with dates; got {type(given).__name__}.")
     else:
-        found = _columns(given) if given.shape[1] <= MAX_REGRESSORS else list(given.columns)  # type: ignore[arg-type]
+        found = _columns(given) if given.shape[1] <= MAX_REGRESSORS else list(given.columns)
     if len(found) > MAX_REGRESSORS:
         raise InputError(f"There are {len(found)} regressors; the limit is {MAX_REGRESSORS}.")
     return tuple(sorted(found, key=lambda regressor: regressor.name))

@@ -82,7 +82,7 @@ def _dated(y: Any, start: object, period: int | None) -> "pd.Series[Any]":
     elif hasattr(y, "to_list"):  # Polars, or pandas without dates
         y = y.to_list()
     elif isinstance(y, np.ma.MaskedArray):
-        y = y.astype(object).filled(np.nan)
+        y = y.tolist()
     listed = isinstance(y, list | tuple | range) or (isinstance(y, np.ndarray) and y.ndim == 1)
     if not listed:
         raise InputError(

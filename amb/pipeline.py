@@ -32,6 +32,4 @@ def adjust(
     """
     spec = with_options(spec, options)
     observed = observe(y, start, period)
-    adjustment = Adjustment(observed, spec, preadjust(observed, spec))
-    adjustment.values()  # so that a method's refusal comes now, not on first use
-    return Result(adjustment)
+    return Result(Adjustment.of(observed, spec, preadjust(observed, spec)))

@@ -186,7 +186,7 @@ def _request(
     components = spec.regressor_components
     own = [r.tabulated(span, components.get(r.name, "irregular")) for r in spec.regressors]
     search = OutlierSearch(
-        kinds={"auto": KINDS, "none": ()}.get(spec.outliers, tuple(spec.outliers)),  # type: ignore[arg-type]
+        kinds=tuple(kind for kind in KINDS if spec.outliers == "auto" or kind in spec.outliers),
         critical_value=spec.critical_value,
         first=span.ordinal(spec.outliers_from) if spec.outliers_from else None,
         last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,

@@ -1,8 +1,9 @@
 """The result of an adjustment, as pandas values on the user's index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,9 @@ from amb.spec import Spec
 from amb.summary import summary
 from tramo.arrays import Array
 from tramo.errors import require_choice
+
+if TYPE_CHECKING:
+    from amb.diagnosis import Diagnostics
 
 _BAND_COLUMNS = pd.Index(bands.COLUMNS)
 
@@ -205,6 +209,52 @@ class Result:
         """What was decided or substituted, and why."""
         adjustment = self.adjustment
         return (*adjustment.preadjusted.notes, *adjustment.split().notes, *remarks(adjustment))
+
+    # What follows is computed, and imported, on first use.
+
+    @cached_property
+    def x11(self) -> "Result":
+        """X-11 on the same fit."""
+        if self.spec.method == "x11":
+            return self
+        spec = replace(self.spec, method="x11", structural=None)
+        return Result(Adjustment.of(self.adjustment.observed, spec, self.adjustment.preadjusted))
+
+    @cached_property
+    def diagnostics(self) -> "Diagnostics":
+        """The tests of the fit and of the adjustment, and a verdict."""
+        from amb.diagnosis import diagnose
+
+        return diagnose(self.adjustment)
+
+    def expected_revision(
+        self,
+        component: str = "sa",
+        after: int = 12,
+        level: float = 0.95,
+        *,
+        of: str = "level",
+        lag: int = 1,
+    ) -> pd.DataFrame:
+        """Where each figure will lie once `after` more periods are in.
+
+        `of` is "level", or "change" or "growth" over `lag` periods.
+        """
+        from amb.studies.outlook import expected_revision
+
+        return expected_revision(self.adjustment, component, after, level, of, lag)
+
+    def reversal_probability(self, component: str = "sa", after: int = 12, lag: int = 1) -> float:
+        """That the latest change has the other sign once `after` more periods are in."""
+        from amb.studies.outlook import reversal_probability
+
+        return reversal_probability(self.adjustment, component, after, lag)
+
+    def to_spc(self, path: "str | PathLike[str] | None" = None) -> str:
+        """The frozen spec and the data as an X-13 spec file; written to `path` if one is given."""
+        from amb.io.spc.export import export
+
+        return export(self, path)
 
     def summary(self) -> str:
         """One screen of text: the latest figure, the model and the notes."""

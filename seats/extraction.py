@@ -153,7 +153,8 @@ def _starting_values(d: int, seasonal_d: int, period: int) -> Array:
     seasonal = multiply(*[np.ones(period)] * seasonal_d)
     identity = np.eye(d + seasonal_d * period)
     trend = differences(d + seasonal_d, 0, period)
-    return np.linalg.inv(np.hstack([difference(seasonal, identity), difference(trend, identity)]).T)
+    sylvester = np.hstack([difference(seasonal, identity), difference(trend, identity)]).T
+    return np.linalg.inv(sylvester).astype(float)
 
 
 def _covariances_with_last(

@@ -60,7 +60,7 @@ class Fit:
     def degrees_of_freedom(self) -> int:
         """Differenced observations less coefficients, the ARMA ones too."""
         free = sum(name not in self.sample.fixed for name in self.model.orders.coefficient_names)
-        return self.rows.shape[1] - (len(self.rows) - 1) - free
+        return int(self.rows.shape[1]) - (len(self.rows) - 1) - free
 
     @cached_property
     def variance(self) -> float:

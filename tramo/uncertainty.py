@@ -46,8 +46,8 @@ def alternatives(fitted: RegArima) -> list[Alternative]:
         for value, axis in zip(values.tolist(), axes.T, strict=True):
             step = np.zeros(len(x))
             step[free] = axis / math.sqrt(max(value, 10.0))
-            if (model := _stepped(fitted, -step if step @ x > 0 else step)) is not None:
-                found.append(model)
+            if stepped := _stepped(fitted, -step if step @ x > 0 else step):
+                found.append(stepped)
     return found
 
 

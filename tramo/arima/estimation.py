@@ -123,7 +123,7 @@ class Optimum:
         # says so where cancelling roots leave the likelihood flat.
         ridge = np.eye(size) * (1 if _is_flat(self.curvature, self.parameters.free) else 0)
         held = np.diag(~self.parameters.free)
-        return jacobian @ np.linalg.inv(self.curvature + ridge + held) @ jacobian.T  # type: ignore[no-any-return]
+        return jacobian @ np.linalg.inv(self.curvature + ridge + held) @ jacobian.T
 
 
 def _is_flat(curvature: Array, free: Flags) -> bool:

@@ -41,7 +41,7 @@ def solve_forward(polynomial: Array, rows: Array, first: int) -> None:
 def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     """`length` periods of polynomial(B) x from period `skip`, with x zero outside its row."""
     # Copies give the kernel one array type, hence one compilation.
-    return _convolve(polynomial.copy(), np.require(rows, float, "CW"), skip, length)
+    return _convolve(polynomial.copy(), np.require(rows, float, ["C", "W"]), skip, length)
 
 
 def difference(delta: Array, rows: Array) -> Array:

@@ -19,6 +19,9 @@ import numpy as np
 from tramo.arrays import Array, Flags, Integers
 from tramo.jit import kernel
 
+# A bare 0 would make Numba compile a callee once more, for that literal; np.int64(0) does not.
+Count = int | np.int64
+
 COLLINEAR = 1e-8  # a regressor that keeps less of its norm repeats those before it
 STEP = 1e-6  # of the forward differences: their bias and their rounding are then both near 1e-6
 
@@ -189,7 +192,7 @@ def orthogonalise(rows: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _polynomial(x: Array, layout: Integers, plain: Flags, side: int) -> Array:
+def _polynomial(x: Array, layout: Integers, plain: Flags, side: np.int64) -> Array:
     """The whole AR (side 0) or MA (side 1) polynomial of the parameter vector."""
     order, period = layout[side], layout[4]
     at = layout[0] * side
@@ -209,7 +212,7 @@ def _polynomial(x: Array, layout: Integers, plain: Flags, side: int) -> Array:
 
 @kernel
 def _scaled_residuals(
-    x: Array, layout: Integers, plain: Flags, rows: Array, gaps: int
+    x: Array, layout: Integers, plain: Flags, rows: Array, gaps: Count
 ) -> tuple[Array, Array]:
     """Residuals times |Omega|^(1/2m), whose sum of squares ML minimises, and the coefficients.
 
@@ -233,7 +236,7 @@ def _scaled_residuals(
 
 
 @kernel
-def _cost(x: Array, residuals: Array, gaps: int, prior: Array) -> float:
+def _cost(x: Array, residuals: Array, gaps: Count, prior: Array) -> float:
     """Minus the log posterior, up to a constant, with the prior (1 + x)^a (1 - x)^b on each x."""
     cost = 0.5 * (len(residuals) - gaps) * math.log(_dot(residuals, residuals))
     for j in range(len(x)):
@@ -257,7 +260,7 @@ def costs_along_last(
 @kernel
 def _slopes(
     x: Array, layout: Integers, plain: Flags, free: Flags, prior: Array,
-    rows: Array, gaps: int, residuals: Array, beta: Array,
+    rows: Array, gaps: Count, residuals: Array, beta: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     """The gradient and the Gauss-Newton curvature of the cost.
 
@@ -316,7 +319,7 @@ def _newton_step(
 @kernel
 def maximise(
     start: Array, layout: Integers, plain: Flags, free: Flags, bounds: Array, prior: Array,
-    rows: Array, gaps: int, tolerance: float, iterations: int,
+    rows: Array, gaps: Count, tolerance: float, iterations: int,
 ) -> tuple[Array, float, Array, bool]:  # fmt: skip
     """The best parameters, their cost and its Gauss-Newton curvature, and whether they converged.
 

@@ -136,8 +136,8 @@ def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -
         return logs if take_logs else calendar.choose(rival, request)
     if lead > 0 and logs.variance < transform.MOST_LOG_DEVIATION**2:
         notes.append(
-            f"The series is 0 in {', '.join(zeros)} and multiplicative otherwise. Those values were "
-            "set aside in the fit, which is in logs, and stay 0 in the adjusted series."
+            f"The series is 0 in {', '.join(zeros)} and multiplicative otherwise. Those values "
+            "were set aside in the fit, in logs, and stay 0 in the adjusted series."
         )
         return logs
     notes.append(f"The series is modelled in levels, since it is 0 in {zeros[0]}.")
@@ -146,6 +146,7 @@ def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -
 
 
 def _transform_note(logs: bool, lead: float) -> str:
+    margin = f"by {abs(lead):.1f} in log likelihood"
     if logs and lead < 0:
-        return f"Logs were chosen, since levels fit only slightly better ({-lead:.1f} in log likelihood)."
-    return f"{'Logs' if logs else 'Levels'} were chosen: they fit better by {abs(lead):.1f} in log likelihood."
+        return f"Logs were chosen, since levels fit only slightly better, {margin}."
+    return f"{'Logs' if logs else 'Levels'} were chosen, since they fit better {margin}."

@@ -87,12 +87,12 @@ class Outlier:
                 tail = decay(span.period) ** np.abs(t)
                 return np.where((t >= 0) & (tail > 1e-30), tail, 0.0)
             case "LS":
-                return (t >= 0) - 1.0
+                return np.where(t < 0, -1.0, 0.0)
             case "RP":
                 ramp = np.clip(t, 0, length) - length
-                return ramp if self.conventions.ramp_by_slope else ramp / length
+                return np.asarray(ramp if self.conventions.ramp_by_slope else ramp / length)
         pattern = np.where(t % span.period == 0, 1.0, -1 / (span.period - 1))
-        return self.conventions.seasonal_outlier_sign * pattern * (t < 0)
+        return np.where(t < 0, self.conventions.seasonal_outlier_sign * pattern, 0.0)
 
     def __str__(self) -> str:
         return self.name

@@ -62,4 +62,4 @@ def added_columns(x: Array, tested: Array, lags: int = 2) -> Statistic:
 def stable_seasonality(x: Array, period: int, lags: int = 2) -> Statistic:
     """The F test of seasonal dummies, allowing for autocorrelation at the first `lags`."""
     dummies = np.arange(len(x)) % period == np.arange(1, period)[:, None]
-    return added_columns(x, dummies, lags)  # type: ignore[arg-type]
+    return added_columns(x, dummies, lags)
