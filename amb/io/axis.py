@@ -9,14 +9,25 @@ import pandas as pd
 
 from amb.io import words
 from amb.io.dates import settle
-from amb.io.grid import Cells, Grid, column_letters, fill_down
+from amb.io.grid import Grid, column_letters, encode, whole
 from amb.io.options import ReadOptions, option
 from amb.io.periods import LEFT_OUT, timeline
-from amb.io.stamps import NO_YEAR, is_plain_number, is_season, is_year, readings, sure_stamp
-from tramo.arrays import Integers
+from amb.io.stamps import (
+    NO_YEAR,
+    is_plain_number,
+    is_season,
+    is_year,
+    readings,
+    sure_stamp,
+)
+from amb.io.values import is_number
+from tramo.arrays import Flags, Integers
 from tramo.errors import InputError, suggestion
 
+FEW = 3  # so few dates may be a title, a footer or metadata
 HEAD = 200  # rows in which a header is looked for, and columns in which dates are
+_SMALL_COUNT = re.compile(r"(0?[1-9]|1[0-2])(\.0?)?")
+_FULL_YEAR = re.compile(r"[12][0-9]{3}")
 _AMOUNT = re.compile(r"[\d\s]*[.,]\d+(\s?\D{1,3})?|\d{1,3}([ .,']\d{3})+([.,]\d+)?|[\d.,]+e.?\d+")
 
 
@@ -27,6 +38,7 @@ class Axis:
     column: int
     distinct: int
     year_column: int | None = None
+    doubtful: bool = False  # may be codes such as 01.1.1, counts, or dates of publication
 
     @property
     def columns(self) -> set[int]:
@@ -42,6 +54,13 @@ class Dated:
     rows: Integers
     positions: Integers
     all_rows: Integers  # with those of another frequency
+
+    def repeats(self, groups: Integers) -> Flags:
+        """True for each row whose group has had its period before."""
+        slots = groups * len(self.index) + self.positions
+        if slots.max() < 4 * len(slots) and np.bincount(slots).max() == 1:  # far quicker
+            return np.zeros(len(slots), dtype=bool)
+        return np.asarray(pd.Index(slots).duplicated())
 
 
 def searched_columns(grid: Grid) -> list[int]:
@@ -60,7 +79,7 @@ def is_written_date(text: str) -> bool:
 
 
 def is_small_count(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) <= 2 and 1 <= int(text) <= 12
+    return _SMALL_COUNT.fullmatch(text) is not None
 
 
 def _headed(sample: list[str], vocabulary: frozenset[str]) -> bool:
@@ -72,18 +91,32 @@ def _headed(sample: list[str], vocabulary: frozenset[str]) -> bool:
 def written_axes(grid: Grid, columns: list[int]) -> list[Axis]:
     """The columns, and the pair of columns, that clearly hold dates; the best first."""
     samples = {j: grid.sample(j) for j in searched_columns(grid) + columns}
+    samples = {j: sample for j, sample in samples.items() if not _holds_figures(sample)}
     axes = []
-    for j in columns:
-        sample = samples[j]
+    for j, sample in samples.items():
+        if j not in columns:
+            continue
         dates = {text for text in sample if is_written_date(text)}
         seasons = share(is_season, sample)
         if seasons > 0.4 and (dates or any(map(is_year, sample))):  # the year is given once
             axes.append(Axis(j, round(seasons * len(sample)) + len(dates)))
-        elif dates and (len(columns) == 1 or not _headed(sample, words.PUBLICATION)):
-            axes.append(Axis(j, len(dates)))
+        elif dates:
+            likely = _headed(sample, words.TIME) or any(map(_FULL_YEAR.search, dates))
+            axes.append(
+                Axis(j, len(dates), doubtful=not likely or _headed(sample, words.PUBLICATION))
+            )
     axes.extend(axis for axis in _pairs(grid, samples) if axis.columns & set(columns))
+    axes = [axis for axis in axes if not axis.doubtful and axis.distinct > FEW] or axes
     most = max((axis.distinct for axis in axes), default=0)
     return [axis for axis in axes if 2 * axis.distinct > most]
+
+
+def _holds_figures(sample: list[str]) -> bool:
+    """A quick test that spares most columns of a wide table the search for dates."""
+    some = sample[len(sample) // 2 :: len(sample) // 16 + 1]
+    return len(sample) > 30 and all(
+        _AMOUNT.fullmatch(text) and not is_small_count(text) and not is_year(text) for text in some
+    )
 
 
 def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
@@ -97,19 +130,22 @@ def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
             distinct = len(set(filter(is_year, samples[y])))
             repeats = distinct <= len(sample) * 2 // 3
             if repeats and y != j and (named or titled or y == j - 1):
-                yield Axis(j, min(len(sample), distinct * len(set(sample))), y)
+                count = min(len(sample), distinct * len(set(sample)))
+                yield Axis(j, count, y, doubtful=not (named or titled))
                 return
 
 
 def _holds_years(sample: list[str]) -> bool:
     """Years, perhaps given once each between a title and footnotes; not figures near 2000."""
-    years = {int(text) for text in sample if is_year(text) and text.isdigit()}
-    numbers = sum(is_plain_number(text) and not is_year(text) for text in sample)
-    return bool(years) and numbers <= len(sample) // 20
+
+    if not any(map(is_year, sample)):
+        return False
+    numbers = sum(is_number(text) and not is_year(text) for text in sample)
+    return numbers <= len(sample) // 20
 
 
 def numeric_axes(grid: Grid, columns: list[int]) -> list[Axis]:
-    """A column of numbers such as 201501 or 2015.25, if its title or its order says "dates"."""
+    """A column of numbers such as 201501 or 2015.25 that has the title or the order of dates."""
     for j in columns:
         sample = grid.sample(j)
         numbers = [text for text in sample if is_plain_number(text) or readings(text)]
@@ -156,76 +192,77 @@ def date_rows(grid: Grid, axes: list[Axis], options: ReadOptions, notes: list[st
 
 
 def _agrees(grid: Grid, dated: Dated, rival: Axis) -> bool:
-    first_months = dated.index.asfreq("M", how="start").asi8 + 1970 * 12  # type: ignore[attr-defined]
-    length = int(first_months[1] - first_months[0]) if len(first_months) > 1 else 12
-    labels = _labels(grid, rival)
-    pairs = {
-        (labels[i], p) for i, p in zip(dated.rows.tolist(), dated.positions.tolist(), strict=True)
-    }
-    for text, position in pairs:
-        stamps = readings(text).values()
-        starts = [s.year * 12 + s.month - 1 for s in stamps]
-        starts += [s.year * 12 + (s.month - 1) * length for s in stamps if s.digits]
-        if stamps and not any((start - first_months[position]) % 1200 < length for start in starts):
+    """Whether each of the rival's dates can be read to lie in the period of its row."""
+    starts = dated.index.asfreq("M", how="S")
+    first_months = (starts.year * 12 + starts.month - 1).tolist()
+    length = first_months[1] - first_months[0] if first_months[1:] else 12
+    codes, labels = _labels(grid, rival)
+    for pair in np.unique(codes[dated.rows] * len(starts) + dated.positions).tolist():
+        code, position = divmod(pair, len(starts))
+        stamps = readings(labels[code]).values()
+        months = [s.year * 12 + s.month - 1 for s in stamps]
+        months += [s.year * 12 + (s.month - 1) * length for s in stamps if s.digits]
+        # Modulo a century, for two-digit years.
+        if stamps and all((month - first_months[position]) % 1200 >= length for month in months):
             return False
     return True
 
 
-def _labels(grid: Grid, axis: Axis) -> list[str]:
-    """The date of each row as one text, with a year that was given once carried down."""
-    texts = grid.texts(slice(None), axis.column)
-    seasons = {text for text in set(texts) if is_season(text)}
+def _labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
+    """The date of each row as one text, encoded; a year that was given once is carried down."""
+    codes, texts = grid.coded(slice(None), axis.column)
+    seasons = [is_season(text) for text in texts]
     if axis.year_column is not None:
-        years = fill_down(grid.texts(slice(None), axis.year_column))
-        seasons |= set(filter(is_small_count, set(texts)))
-    elif seasons:
-        stamps = map(sure_stamp, texts)
-        years = fill_down([f"{s.year:02d}" if s and s.year != NO_YEAR else "" for s in stamps])
+        year_codes, years = grid.coded(slice(None), axis.year_column)
+        seasons = [is_season(text) or is_small_count(text) for text in texts]
+    elif any(seasons):
+        year_codes = codes
+        years = [f"{s.year:02d}" if s and s.year != NO_YEAR else "" for s in map(sure_stamp, texts)]
     else:
-        return texts
-    return [
-        f"{y} {text}" if text in seasons else text for y, text in zip(years, texts, strict=True)
+        return codes, texts
+    given = np.array([bool(year) for year in years])[year_codes]
+    year_codes = year_codes[np.maximum.accumulate(np.arange(len(codes)) * given)]
+    pair_codes, pairs = pd.factorize(year_codes * len(texts) + codes)
+    labels = [
+        f"{whole(years[y])} {whole(texts[k])}" if seasons[k] else texts[k]
+        for y, k in (divmod(pair, len(texts)) for pair in pairs.tolist())
     ]
+    label_codes, labels = encode(labels)
+    return label_codes[pair_codes], labels
 
 
 def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -> Dated:
-    labels = np.array(_labels(grid, axis), dtype=object)
-    codes, distinct = pd.factorize(labels)
-    written = np.array([is_written_date(text) for text in distinct])
-    valid = np.array([bool(readings(text)) and not is_season(text) for text in distinct])
+    codes, labels = _labels(grid, axis)
+    written = np.array([is_written_date(text) for text in labels])
+    valid = np.array([bool(readings(text)) and not is_season(text) for text in labels])
     if written.sum() > valid.sum() / 2:  # then a number is a code or a figure, unless a year
-        valid &= written | np.array([is_year(text) for text in distinct])
-    rows = _without_captions(grid, axis, np.flatnonzero(valid[codes]), labels)
+        valid &= written | np.array([is_year(text) for text in labels])
+    rows = np.flatnonzero(valid[codes])
     if not len(rows):
-        raise InputError(f"The dates at {grid.place(0, axis.column)} and below lack their year.")
-    codes, distinct = pd.factorize(labels[rows])
+        raise InputError(f"The dates from {grid.place(0, axis.column)} on lack their year.")
+    rows = rows[_is_no_caption(grid, axis, rows, codes[rows], labels)]
+    codes, used = pd.factorize(codes[rows])
+    texts = [labels[k] for k in used]
 
     def quote(k: int) -> str:
-        row = int(rows[(codes == k).argmax()])
-        return f"{distinct[k]!r} ({grid.place(row, axis.column)})"
+        return f"{texts[k]!r} ({grid.place(int(rows[(codes == k).argmax()]), axis.column)})"
 
-    stamps = settle(distinct.tolist(), quote, options, notes)
-    line = timeline(stamps, quote, options.frequency, notes)
+    line = timeline(settle(texts, quote, options, notes), quote, options.frequency, notes)
     positions = line.positions[codes]
     kept = positions != LEFT_OUT
     return Dated(axis, line.index, rows[kept], positions[kept], rows)
 
 
-def _without_captions(grid: Grid, axis: Axis, rows: Integers, labels: Cells) -> Integers:
-    """Drops a date that stands alone as a title, a heading or a footer, in a form of its own."""
-    figures = grid.filled[rows].sum(axis=1) > grid.filled[np.ix_(rows, list(axis.columns))].sum(
-        axis=1
-    )
+def _is_no_caption(
+    grid: Grid, axis: Axis, rows: Integers, codes: Integers, labels: list[str]
+) -> Flags:
+    """False for a date that stands alone in a form of its own: a title or a footer."""
+    others = np.delete(grid.filled, sorted(axis.columns), axis=1)
+    figures = np.asarray(others.any(axis=1))[rows]
     if figures.all() or not figures.any():
-        return rows
-
-    def form(text: str) -> str:
-        return re.sub(r"[^\W\d]+\.?", "a", re.sub(r"\d+", "0", text))
-
-    forms = {form(text) for text in set(labels[rows[figures]])}
-    keep = figures.copy()
-    keep[~figures] = [form(text) in forms for text in labels[rows[~figures]]]
-    top = int(figures.argmax())
-    undated = np.flatnonzero(np.diff(rows[: top + 1]) > 1)
-    keep[: undated[-1] + 1 if len(undated) else 0] = False  # above the header
-    return rows[keep]
+        return np.ones(len(rows), dtype=bool)
+    forms = encode([re.sub(r"[^\W\d]+\.?", "a", re.sub(r"\d+", "0", text)) for text in labels])[0]
+    keep = np.isin(forms[codes], forms[codes[figures]])
+    breaks = np.flatnonzero(np.diff(rows[: figures.argmax() + 1]) > 1)
+    keep[: breaks[-1] + 1 if len(breaks) else 0] = False  # above the header
+    return keep

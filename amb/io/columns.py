@@ -1,14 +1,16 @@
 """What each column beside the dates holds: a series, the names of series, or something else."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from amb.io import words
 from amb.io.axis import Dated, find_column, is_written_date, share
-from amb.io.grid import Grid, fill_down
+from amb.io.grid import Grid
 from amb.io.headers import JOINER, header_row, titles
 from amb.io.options import ReadOptions, option
 from amb.io.stamps import is_season, is_year
@@ -31,7 +33,7 @@ class Roles:
 
 def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str]) -> Roles:
     others = [j for j in range(grid.width) if j not in dated.axis.columns]
-    used = grid.filled[dated.rows].any(axis=0)
+    used = np.asarray(grid.filled[dated.rows].any(axis=0))
     numeric = [j for j in others if used[j] and _is_numeric(grid, dated.rows, j)]
     header = header_row(grid, dated, numeric or others)
     names = titles(grid, header)
@@ -60,10 +62,11 @@ def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str
 
 def _is_numeric(grid: Grid, rows: Integers, j: int) -> bool:
     """Whether a column has numbers in a fair part of its cells, or nothing but missing values."""
-    if all(is_number(text) for text in grid.texts(rows[[0, -1]], j)):
+    filled = rows[grid.filled[rows, j]]
+    if all(is_number(text) for text in grid.texts(filled[[0, -1]], j)):
         return True
-    distinct = pd.unique(grid.cells[rows, j])
-    texts = [str(cell) for cell in distinct[:: len(distinct) // 200 + 1]]
+    distinct = grid.coded(filled[:: len(filled) // 5000 + 1], j)[1]
+    texts = distinct[:: len(distinct) // 200 + 1]
     present = [text for text in texts if not is_missing(text)]
     return not present or share(is_number, present) >= 0.2
 
@@ -115,7 +118,7 @@ def _long(
 ) -> Roles | None:
     """The roles in a table with a row for each series and date; None if it is not one."""
     names = titles(grid, header)
-    periods = len(np.unique(dated.positions))
+    periods = int(np.count_nonzero(np.bincount(dated.positions)))
     repeats = periods <= 0.75 * len(dated.rows)
     if not (repeats or texts or options.layout == "long"):
         return None
@@ -129,13 +132,16 @@ def _long(
         key=lambda j: (not words.consists_of(names[j], words.NAME), j in numeric, j),
     )
     named = [j for j in candidates[:1] if words.consists_of(names[j], words.NAME)]
-    named = [j for j in named if 2 * len(set(grid.texts(dated.rows, j))) <= len(dated.rows)]
+    coded = cache(partial(grid.coded, dated.rows))
+    named = [j for j in named if 2 * len(coded(j)[1]) <= len(dated.rows)]
     declared = options.layout == "long" or any(words.tokens(n) == ["obs", "value"] for n in names)
     single = len(figures) == 1 and words.consists_of(names[figures[0]], words.VALUE)
-    several = bool(named) and len(set(grid.texts(dated.rows, named[0])) - {""}) > 1
+    several = bool(named) and len(set(coded(named[0])[1]) - {""}) > 1
     if not figures or not (declared or several or (repeats and candidates) or (named and single)):
         return None
-    keys, groups = _group(grid, dated, named, candidates if repeats or declared or single else [])
+    keys, groups = _group(
+        grid, dated, coded, named, candidates if repeats or declared or single else []
+    )
     return Roles(header, figures, keys, groups)
 
 
@@ -167,39 +173,42 @@ def _value_columns(
 
 
 def _group(
-    grid: Grid, dated: Dated, named: list[int], candidates: list[int]
+    grid: Grid,
+    dated: Dated,
+    coded: Callable[[int], tuple[Integers, list[str]]],
+    named: list[int],
+    candidates: list[int],
 ) -> tuple[list[str], Integers]:
     """Takes columns into the key, one by one, until no series has a period twice."""
     groups = np.zeros(len(dated.rows), dtype=np.int64)
-    parts: dict[int, list[str]] = {}
-    pairs = len(pd.unique(dated.positions))
+    parts: dict[int, tuple[Integers, list[str]]] = {}
+    pairs = int(np.count_nonzero(np.bincount(dated.positions)))
     for j in dict.fromkeys(named + candidates):
         if pairs == len(groups) and j not in named:
             break
-        texts = grid.texts(dated.rows, j)
+        codes, texts = coded(j)
         if not texts[0] and j not in named:
             continue
-        codes, distinct = pd.factorize(
-            np.array(texts := _names_given_once(grid, dated, j, texts), dtype=object)
-        )
-        finer = pd.factorize(groups * len(distinct) + codes)[0]
-        finer_pairs = len(pd.unique(finer * len(dated.index) + dated.positions))
+        if "" in texts:
+            codes = _names_given_once(grid, dated, j, codes, texts.index(""))
+        finer = pd.factorize(groups * len(texts) + codes)[0]
+        finer_pairs = len(groups) - int(dated.repeats(finer).sum())
         # A column that only tells a few repeated rows apart would hide them as a new series.
         needed = min(2 * (finer.max() - groups.max()), len(groups) // 4)
         if j in named or finer_pairs - pairs >= max(needed, 1):
-            groups, pairs, parts[j] = finer, finer_pairs, texts
-    firsts = np.unique(groups, return_index=True)[1].tolist()
-    keys = [JOINER.join(grid.as_name(parts[j][k]) for j in sorted(parts)) for k in firsts]
+            groups, pairs, parts[j] = finer, finer_pairs, (codes, texts)
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
+    ordered = [parts[j] for j in sorted(parts)]
+    keys = [JOINER.join(grid.as_name(texts[codes[k]]) for codes, texts in ordered) for k in firsts]
     return _in_stable_order(keys, groups, dated.positions)
 
 
-def _names_given_once(grid: Grid, dated: Dated, j: int, texts: list[str]) -> list[str]:
+def _names_given_once(grid: Grid, dated: Dated, j: int, codes: Integers, blank: int) -> Integers:
     """Carries a name down its block of rows; any other blank leaves a figure without a series."""
-    if "" not in texts:
-        return texts
-    if texts[0] and 2 * texts.count("") >= len(texts):
-        return fill_down(texts)
-    where = grid.place(int(dated.rows[texts.index("")]), j)
+    given = codes != blank
+    if given[0] and given.mean() <= 0.5:
+        return codes[np.maximum.accumulate(np.arange(len(codes)) * given)]
+    where = grid.place(int(dated.rows[given.argmin()]), j)
     raise InputError(f"The name of the series is missing at {where}. Fill it in.")
 
 

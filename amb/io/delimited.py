@@ -9,6 +9,7 @@ from itertools import islice
 from typing import IO
 
 import numpy as np
+import pandas as pd
 
 from amb.io import words
 from amb.io.encoding import CHUNK
@@ -21,6 +22,7 @@ from tramo.errors import InputError
 _SEPARATORS = ("\t", ";", "|", ",")  # in a tie the first wins: commas also occur inside numbers
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|([^ \t\r\n]+)')
+_TALL_WIDTH = 40
 _MAX_LINE = 16 * CHUNK
 
 
@@ -28,8 +30,10 @@ def measure(text: IO[str], separator: str) -> tuple[int, int]:
     """The number of lines and of separators, in one pass and without holding the text."""
     text.seek(0)
     lines = separators = unbroken = 0
+    last = "\n"
     while chunk := text.read(CHUNK):
-        breaks = max(chunk.count("\n"), chunk.count("\r"))
+        breaks = chunk.count("\n") or chunk.count("\r")
+        last = chunk[-1]
         unbroken = 0 if breaks else unbroken + len(chunk)
         if "\0" in chunk.rstrip("\0") or unbroken > _MAX_LINE:
             raise InputError(
@@ -38,11 +42,11 @@ def measure(text: IO[str], separator: str) -> tuple[int, int]:
             )
         lines += breaks
         separators += chunk.count(separator)
-    return lines, separators
+    return lines + (last not in "\r\n"), separators
 
 
 def find_separator(text: IO[str]) -> str:
-    """The separator that lays bare the most numbers and dates."""
+    """The separator that turns the most text into numbers and dates."""
     text.seek(0)
     lines = [line[:600] for line in islice(io.StringIO(text.read(CHUNK), newline=""), 300)]
     if lines and (declared := _DECLARED.fullmatch(lines[0])):
@@ -52,7 +56,7 @@ def find_separator(text: IO[str]) -> str:
     def score(separator: str) -> int:
         rows = (next(_split([line], separator), (0, []))[1] for line in sample if separator in line)
         cells = (cell.strip() for row in rows if len(row) > 1 for cell in row)
-        return sum(bool(cell) and (is_number(cell) or bool(readings(cell))) for cell in cells)
+        return sum(len(cell) for cell in cells if is_number(cell) or readings(cell))
 
     scores = {separator: score(separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
@@ -101,7 +105,42 @@ def split_cells(text: IO[str], separator: str, most_rows: int | None = None) -> 
         padded[np.arange(width) < np.array(widths)[:, None]] = cells
         cells = padded
         _mend_short_rows(cells, widths, lines, separator)
-    return make_grid(cells, np.array(lines, dtype=np.int64), separator=separator)
+    return make_grid(cells, np.array(lines, dtype=np.int64), separator=separator, all_text=True)
+
+
+def split_tall(text: IO[str], separator: str, lines: int) -> Grid | None:
+    """Many short lines, as in a long table: pandas splits them faster and shares equal texts.
+
+    None where a cell spans lines, a later row is wider than the first ones, or the header is
+    one cell short.
+    """
+    if separator == " " or not separator.isascii():
+        return None
+    text.seek(0)
+    first_lines = [row for _, row in islice(_split(text, separator), 300)]
+    width = max(map(len, first_lines))
+    if not 1 < width <= _TALL_WIDTH or len(first_lines[0]) == width - 1:
+        return None
+    check_size(cells=lines * width)
+    text.seek(0)
+    try:
+        frame = pd.read_csv(
+            text,
+            sep=separator,
+            names=range(width + 1),  # pandas can cut off an overlong row in silence
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError:
+        return None
+    if len(frame) != lines or frame[width].to_numpy().any():
+        return None
+    cells = np.empty((lines, width), dtype=object, order="F")
+    for j in range(width):
+        cells[:, j] = np.fromiter(map(str.strip, frame[j].to_numpy()), object, len(frame))
+    return make_grid(cells, separator=separator, all_text=True)
 
 
 def _check_quotes(cell: str, line: int, separator: str) -> None:

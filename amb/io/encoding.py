@@ -17,7 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1251", "cp1253", "iso8859-2", "cp850", "mac-roman")
-_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
+_FOREIGN_WORD = re.compile(rb"(?<![@-\xff])[@-~]{0,40}[\x80-\xff][@-\xff]{0,200}")
 
 
 def find_encoding(file: IO[bytes], notes: list[str]) -> str:
@@ -36,6 +37,7 @@ def find_encoding(file: IO[bytes], notes: list[str]) -> str:
         try:
             decoder.decode(chunk, final=len(chunk) < CHUNK)
         except UnicodeDecodeError:
+            _check_not_mixed(chunk)
             name = _code_page(list(dict.fromkeys(_FOREIGN_WORD.findall(chunk)))[:2000])
             notes.append(
                 f"The text is not UTF-8 and was read as {name}. "
@@ -43,6 +45,18 @@ def find_encoding(file: IO[bytes], notes: list[str]) -> str:
             )
             return name
     return "utf-8"
+
+
+def _check_not_mixed(chunk: bytes) -> None:
+    """A code page would garble the rest of a UTF-8 file for the sake of one stray byte."""
+    text = chunk.decode(errors="replace")
+    faulty = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * faulty > 0:
+        around = text[max(text.index("\ufffd") - 20, 0) :][:40]
+        raise InputError(
+            f"The text is UTF-8 except for a damaged character in {around!r}. "
+            f"Correct it, or set {option('encoding')}."
+        )
 
 
 def _code_page(foreign: list[bytes]) -> str:
@@ -61,10 +75,8 @@ def _code_page(foreign: list[bytes]) -> str:
 
     from charset_normalizer import from_bytes
 
-    if (
-        guess := from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le"]).best()
-    ) is None:
-        raise InputError(
-            f"The file is no text in a known encoding. If it is text, set {option('encoding')}."
-        )
-    return guess.encoding
+    # A few words of one byte a letter also pass for East Asian text, but not the reverse.
+    cased = all(w.islower() or w.istitle() or w.isupper() for w in decoded["cp1251"].split())
+    candidates = ["cp1251", "cp1253"] if cased else _OTHER_SCRIPTS
+    guess = from_bytes(sample, cp_isolation=candidates, threshold=1).best()
+    return best if guess is None else guess.encoding

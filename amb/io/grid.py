@@ -1,10 +1,10 @@
 """The cells of a file, each with the place that a message should name."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from amb.io.safety import restore
@@ -15,20 +15,22 @@ from tramo.errors import InputError
 Cells = NDArray[np.object_]  # stripped text, or floats where the file stores numbers
 
 
+# Multiples of the golden ratio spread evenly, yet keep step with no cycle in the rows.
+_SPREAD = np.sort(np.arange(60) * 0.6180339887 % 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A rectangle of cells. `lines` and `columns` give each cell's place in the file, from 1."""
 
     cells: Cells
+    filled: Flags
     lines: Integers
     columns: Integers
     sheet: str | None = None
     separator: str | None = None
     transposed: bool = False
-
-    @cached_property
-    def filled(self) -> Flags:
-        return np.asarray(self.cells != "")
+    all_text: bool = False
 
     @property
     def height(self) -> int:
@@ -43,6 +45,7 @@ class Grid:
         return replace(
             self,
             cells=self.cells.T,
+            filled=self.filled.T,
             lines=self.lines.T,
             columns=self.columns.T,
             transposed=not self.transposed,
@@ -52,17 +55,23 @@ class Grid:
         return as_text(self.cells[i, j])
 
     def texts(self, rows: Integers | slice, j: int) -> list[str]:
-        return [c if type(c) is str else as_text(c) for c in self.cells[rows, j].tolist()]
+        cells: list[Any] = self.cells[rows, j].tolist()
+        return cells if self.all_text else [as_text(cell) for cell in cells]
+
+    def coded(self, rows: Integers | slice, j: int) -> tuple[Integers, list[str]]:
+        """A column as numbers into the list of its distinct texts, in order of appearance."""
+        return encode(self.cells[rows, j] if self.all_text else self.texts(rows, j))
 
     def as_name(self, text: str) -> str:
         """Without the apostrophe that keeps a name in a CSV file from being run as a formula."""
         return restore(text) if self.sheet is None else text
 
-    def sample(self, j: int, size: int = 120) -> list[str]:
+    def sample(self, j: int) -> list[str]:
         """Filled cells of a column: all of them, or its first and a spread of the others."""
         rows = np.flatnonzero(self.filled[:, j])
-        if len(rows) > size:
-            rows = np.union1d(rows[: size // 2], np.random.default_rng(0).choice(rows, size // 2))
+        if len(rows) > 2 * len(_SPREAD):
+            rest = rows[len(_SPREAD) :]
+            rows = np.concatenate([rows[: len(_SPREAD)], rest[(_SPREAD * len(rest)).astype(int)]])
         return self.texts(rows, j)
 
     def place(self, i: int, j: int) -> str:
@@ -90,24 +99,38 @@ def make_grid(
     *,
     sheet: str | None = None,
     separator: str | None = None,
+    all_text: bool = False,
 ) -> Grid:
     """A grid without the rows and columns that are empty."""
-    filled = np.asarray(cells != "")
+    filled = cells.astype(bool) if all_text else np.asarray(cells != "")
     rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if (len(rows), len(columns)) != cells.shape:
-        cells = cells[np.ix_(rows, columns)]
+        cells, filled = cells[np.ix_(rows, columns)], filled[np.ix_(rows, columns)]
     numbers = rows + 1 if lines is None else lines[rows]
     return Grid(
         cells,
+        filled,
         np.broadcast_to(numbers[:, None], cells.shape),
         np.broadcast_to(columns + first_column, cells.shape),
         sheet,
         separator,
+        all_text=all_text,
     )
 
 
+def encode(texts: list[str] | Cells) -> tuple[Integers, list[str]]:
+    """Texts as numbers into the list of the distinct ones."""
+    codes, distinct = pd.factorize(np.asarray(texts, dtype=object))
+    return codes.astype(np.int64, copy=False), distinct.tolist()
+
+
 def as_text(cell: Any) -> str:
-    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+    return cell if isinstance(cell, str) else whole(repr(cell))
+
+
+def whole(text: str) -> str:
+    """2015 for 2015.0."""
+    return text.removesuffix(".0")
 
 
 def column_letters(number: int) -> str:

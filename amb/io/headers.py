@@ -53,6 +53,17 @@ def header_row(grid: Grid, dated: Dated, columns: list[int]) -> int | None:
         )
 
     rows = [i for i in _rows_above(dated) if grid.filled[i, columns].any()]
+    if not rows and grid.transposed:  # the names may follow the figures
+        after = range(int(dated.all_rows[-1]) + 1, grid.height)
+        return next(
+            (
+                i
+                for i in after[:HEAD]
+                if not any(is_number(grid.text(i, j)) for j in columns)
+                and grid.filled[i, columns].all()
+            ),
+            None,
+        )
     return max(rows, key=merit, default=None)
 
 
@@ -110,11 +121,9 @@ def check_undated(
 ) -> None:
     """Figures without a date are an error, unless they are plainly totals or metadata."""
     first, last = dated.all_rows[[0, -1]]
-    undated = grid.filled[:, columns].any(axis=1)
+    undated = np.asarray(grid.filled[:, columns].any(axis=1))
     undated[dated.all_rows] = False
-    undated[: first if header is None else header + 1] = False
-    if header is None and first > 0:
-        undated[first - 1] = grid.filled[first - 1, columns].any()
+    undated[: header + 1 if header is not None and header < first else first] = False
     above = {tuple(grid.cells[i, columns]) for i in _rows_above(dated)}
     left_out = []
     for i in np.flatnonzero(undated).tolist():
@@ -125,7 +134,8 @@ def check_undated(
         if not inside and not any(map(is_number, cells)):
             continue
         slip = inside or _DATE_LIKE.fullmatch(label[:60]) or (not label and i > first)
-        if slip and not words.mentions(label, words.TOTAL | words.METADATA):
+        caption = label or " ".join(grid.text(i, j) for j in range(columns[0]) if not inside)
+        if slip and not words.mentions(caption, words.TOTAL | words.METADATA):
             _refuse_undated(grid, dated, i)
         left_out.append(i)
     if (

@@ -17,7 +17,7 @@ from tramo.errors import InputError
 
 LEFT_OUT = -1
 _CODES = {1: "M", 2: "2M", 3: "Q", 4: "4M", 6: "6M"}
-_LONE_YEARS = 5  # a single date further than this from all others is taken for a slip
+LONE_YEARS = 5  # a single date further than this from all others is taken for a slip
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +172,7 @@ def _check_gaps(ordinals: Integers, per_year: int, quote: Quote, notes: list[str
         widest = int(np.diff(distinct).argmax())
         gap = int(distinct[widest + 1] - distinct[widest]) - 1
         before, after = widest + 1, len(distinct) - widest - 1
-        lone = min(before, after) == 1 and gap >= _LONE_YEARS * per_year
+        lone = min(before, after) == 1 and gap >= LONE_YEARS * per_year
         if lone or absent > max(len(distinct), 2 * per_year):
             stray = distinct[widest] if before < after else distinct[widest + 1]
             raise InputError(

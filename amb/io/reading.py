@@ -7,18 +7,20 @@ from typing import IO
 
 import pandas as pd
 
-from amb.io.delimited import find_separator, measure, split_cells
+from amb.io.delimited import find_separator, measure, split_cells, split_tall
 from amb.io.encoding import find_encoding
 from amb.io.grid import Grid, check_size
-from amb.io.layout import Layout, find_layout, tabulate
+from amb.io.layout import Layout, find_layout
 from amb.io.options import ReadOptions, option
 from amb.io.records import read_json, read_parquet
 from amb.io.sources import Source, opened
 from amb.io.table import Table
+from amb.io.tabulate import tabulate
 from amb.io.workbook import read_sheets
 from tramo.errors import InputError
 
 _LARGE = 3_000_000  # cells from which a file's head is examined before all of it is loaded
+_TALL = 30_000  # lines from which it pays to let pandas split them
 _MARGIN = 1000  # lines that titles and footnotes may take
 
 
@@ -127,10 +129,9 @@ def _text_grid(text: IO[str], options: ReadOptions) -> Grid:
     cells = lines + (0 if separator == " " else separators)
     check_size(cells=cells)
     if cells > _LARGE:
-        _check_head(
-            split_cells(text, separator, most_rows=max(lines * 500_000 // cells, 2)), lines, options
-        )
-    return split_cells(text, separator)
+        _check_head(split_cells(text, separator, max(lines * 500_000 // cells, 2)), lines, options)
+    tall = split_tall(text, separator, lines) if lines > _TALL else None
+    return tall or split_cells(text, separator)
 
 
 def _check_head(head: Grid, lines: int, options: ReadOptions) -> None:

@@ -13,6 +13,7 @@ _YEARS = range(1000, 10_000)
 _PLAIN_YEARS = range(1500, 2300)  # a bare number is a year only if it is a likely one
 _SERIALS = range(367, 73_051)  # a spreadsheet's day numbers for 1901 to 2099
 
+_NEVER_IN_DATES = frozenset(";|\t%€$£¥<>")
 _CLOCK = re.compile(
     r"(?<=\d)[t ,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d\d)?$"
 )
@@ -43,7 +44,7 @@ Readings = dict[str, Stamp]
 @lru_cache(maxsize=4096)
 def readings(text: str) -> Readings:
     """All that `text` can mean as a date; empty if it is none."""
-    if not 0 < len(text) <= 48:
+    if not 0 < len(text) <= 48 or not _NEVER_IN_DATES.isdisjoint(text):
         return {}
     text = words.fold(re.sub("[ºª]", " ", text)).strip("'\"= ")
     if number := _NUMBER.fullmatch(text):
@@ -55,7 +56,7 @@ def readings(text: str) -> Readings:
         if clock[3] in ("z", "utc", "gmt", "+00:00") and int(clock[1]) >= 12 and clock[2] == "00":
             found = {key: _next_morning(stamp) for key, stamp in found.items()}
     else:
-        found = {} if text[:1] in "+-−<>" else _from_words(_FOOTNOTE.sub("", text))
+        found = {} if text[:1] in "+-−(" else _from_words(_FOOTNOTE.sub("", text))
     return {key: stamp for key, stamp in found.items() if _exists(stamp)}
 
 

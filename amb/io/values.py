@@ -3,6 +3,8 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,'’\s]*[0-9.,])?)(?P<power>[eE][-+−]?[0-9]+)?"
     rf"(?P<minus>-)?\s?(?P<late_unit>{_UNIT})?\s*(?P<flag>{_FLAG})?"
 )
+_SIMPLE = re.compile(r"-?[0-9]{1,99}([.,][0-9]+)?")
 _FLAGGED_GAP = re.compile(rf"[:.…]+\s*(?:{_FLAG}|@\w|m)")
 _ONLY_FLAG = re.compile(_FLAG)
 _GROUPED = {
@@ -42,7 +45,10 @@ _SURELY_DECIMAL = {
     for mark, other in (".,", ",.")
 }
 _EITHER = re.compile(r"[0-9][.,][0-9]{3}")
+_ABOVE_A_THOUSAND = re.compile(r"\n1([.,])[0-9]{3}")
+_BELOW_A_THOUSAND = re.compile(r"\n[6-9][0-9]{2}(?![0-9.,])")
 _MAX_LENGTH = 400
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def is_missing(text: str) -> bool:
@@ -55,6 +61,8 @@ def is_flag(text: str) -> bool:
 
 def is_number(text: str) -> bool:
     """Under either decimal mark."""
+    if _SIMPLE.fullmatch(text):
+        return True
     return any(math.isfinite(_dressed(text, mark, Counter())) for mark in ".,")
 
 
@@ -62,14 +70,15 @@ def read_figures(
     grid: Grid, rows: Integers, columns: list[int], options: ReadOptions, notes: list[str]
 ) -> Array:
     """The cells as numbers: NaN where missing, and infinite where a cell is no finite number."""
-    marks = _decimal_marks(grid, rows, columns, options, notes)
+    texts = [_joined(grid.cells[rows, j].tolist()) for j in columns]
+    marks = _decimal_marks(grid, rows, dict(zip(columns, texts, strict=True)), options, notes)
     values = np.empty((len(rows), len(columns)), order="F")
     dropped: Counter[str] = Counter()
-    for k, (j, mark) in enumerate(zip(columns, marks, strict=True)):
+    for k, (j, mark, joined) in enumerate(zip(columns, marks, texts, strict=True)):
         cells = grid.cells[rows, j].tolist()
         if options.missing is not None:
             cells = ["" if text == str(options.missing) else text for text in grid.texts(rows, j)]
-        values[:, k] = _convert(cells, mark, dropped)
+        values[:, k] = _convert(cells, joined, mark, dropped)
     if dashes := dropped.pop("-", 0):
         notes.append(f"A dash was read as a missing value, not as zero ({dashes:,} found).")
     if dropped:
@@ -86,22 +95,24 @@ def _joined(cells: list[Any]) -> str:
 
 
 def _decimal_marks(
-    grid: Grid, rows: Integers, columns: list[int], options: ReadOptions, notes: list[str]
+    grid: Grid, rows: Integers, texts: dict[int, str], options: ReadOptions, notes: list[str]
 ) -> list[str]:
     """Each column's own numbers decide; failing that, the other columns; else the user."""
     if options.decimal is not None:
-        return [options.decimal] * len(columns)
-    texts = [_joined(grid.cells[rows, j].tolist()) for j in columns]
-    own = [_evident_mark(text) for text in texts]
+        return [options.decimal] * len(texts)
+    own = [_evident_mark(text) for text in texts.values()]
     evident = set(own) - {""}
+    if not evident and (grouping := _crosses_a_thousand(texts.values())):
+        notes.append(
+            f"Since the other numbers are whole, {grouping!r} was read as grouping thousands."
+        )
+        return ["," if grouping == "." else "."] * len(texts)
     common = evident.pop() if len(evident) == 1 else ""
-    for j, text, mark in zip(columns, texts, own, strict=True):
-        if (
-            mark
-            or common
-            or not _EITHER.search(text)
-            or (grid.separator == "," and "," not in text)
-        ):
+    for (j, text), mark in zip(texts.items(), own, strict=True):
+        # Between commas a point is decimal, unless other columns have a decimal comma.
+        between_commas = grid.separator == "," and "," not in text
+        settled = common != "," if between_commas else bool(common)
+        if mark or settled or not _EITHER.search(text):
             continue
         i = next(i for i in rows if type(cell := grid.cells[i, j]) is str and _EITHER.search(cell))
         raise InputError(
@@ -111,6 +122,14 @@ def _decimal_marks(
     if common == "," and grid.separator == ",":
         notes.append("The numbers were read with a decimal comma.")
     return [mark or common or "." for mark in own]
+
+
+def _crosses_a_thousand(columns: Iterable[str]) -> str:
+    """The mark in 1.004, if its column also has several whole numbers just below a thousand."""
+    for text in columns:
+        if (above := _ABOVE_A_THOUSAND.search(text)) and len(_BELOW_A_THOUSAND.findall(text)) > 2:
+            return above[1]
+    return ""
 
 
 def _evident_mark(text: str) -> str:
@@ -126,14 +145,11 @@ def _grouping_only(text: str, mark: str, other: str) -> str:
     return other if mark in text and _SURELY_DECIMAL[other].search(text) else ""
 
 
-def _convert(cells: list[Any], mark: str, dropped: Counter[str]) -> list[float]:
-    text = _joined(cells)
-    plain = "_" not in text and not (mark == "," and "." in text)  # float() reads 1_000
-    if plain and mark == ".":
-        try:
-            return list(map(float, cells))
-        except ValueError:
-            pass
+def _convert(cells: list[Any], joined: str, mark: str, dropped: Counter[str]) -> list[float]:
+    """All at once where float() reads every cell rightly, which it does not 1_000."""
+    if "_" not in joined and mark == ".":
+        with suppress(ValueError):
+            return [math.nan if cell == "" else float(cell) for cell in cells]
     values = []
     for cell in cells:
         if type(cell) is not str:
@@ -152,7 +168,7 @@ def _convert(cells: list[Any], mark: str, dropped: Counter[str]) -> list[float]:
 
 def _dressed(text: str, mark: str, dropped: Counter[str]) -> float:
     """A number with grouped digits, a sign, a unit or a flag; NaN if missing, inf if unreadable."""
-    text = text.strip("'\"=\u200b\u200e\u200f\ufeff ")
+    text = text.translate(_FULL_WIDTH).strip("'\"=\u200b\u200e\u200f\ufeff ")
     found = _DRESSED.fullmatch(text) if len(text) <= _MAX_LENGTH else None
     digits = re.sub(rf"[^0-9{mark}]", "", found["digits"]) if found else ""
     if not found or not digits.strip(mark):

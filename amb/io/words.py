@@ -99,9 +99,9 @@ WEEK = _words("w wk week woche semaine")
 DATE_FILLERS = _words("de del of st nd rd th er e eme re г года 年 月 日")
 
 YEAR = _words("year years yr jahr année an año anno ano jaar år rok vuosi год")
-TIME = (YEAR | MONTH | QUARTER) - _words("m k q tr an") | _words(
+TIME = (YEAR | MONTH | QUARTER) - _words("m mm k kv kw q qu t tr tri an") | _words(
     """date dates datum fecha data dato time period periods periode período perioden zeit zeitraum
-    tid yearmon yearqtr дата"""
+    stichtag day tid yearmon yearqtr дата"""
 )
 PUBLICATION = _words("release released update updated published publication realtime vintage stand")
 VALUE = _words("value values obs val wert valeur valor valore waarde värde verdi")

@@ -185,7 +185,8 @@ def _write_xlsx(path: Path, chunks: Iterator[pd.DataFrame]) -> None:
     import xlsxwriter
 
     first = next(chunks)
-    rows = chain([list(first.columns)], chain.from_iterable(map(_rows, chain([first], chunks))))
+    header: list[str | float | None] = [*first.columns]
+    rows = chain([header], chain.from_iterable(map(_rows, chain([first], chunks))))
     try:
         with xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True}) as book:
             sheet = book.add_worksheet("data")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.io.axis import HEAD, is_small_count, share
-from amb.io.grid import Grid, fill_down
+from amb.io.grid import Grid, fill_down, whole
 from amb.io.stamps import is_season, is_year, sure_stamp
 from amb.io.values import is_missing, is_number
 from tramo.arrays import Integers
@@ -23,7 +23,7 @@ def unfold(grid: Grid, notes: list[str]) -> Grid | None:
             continue
         rows = header + 1 + np.flatnonzero(grid.filled[header + 1 :, seasons].any(axis=1))
         others = {j: grid.texts(rows, j) for j in range(grid.width) if j not in seasons}
-        year = next((j for j, texts in others.items() if share(is_year, texts) >= 0.5), None)
+        year = next((j for j, texts in others.items() if _holds_years(texts)), None)
         if year is None:
             continue
         labels = [j for j, texts in others.items() if j != year and j < seasons[0] and any(texts)]
@@ -33,10 +33,18 @@ def unfold(grid: Grid, notes: list[str]) -> Grid | None:
             )
         years = others[year]
         rows = rows[
-            [is_year(y) or _has_figures(grid, i, seasons) for i, y in zip(rows, years, strict=True)]
+            [
+                is_year(y) or _has_figures(grid, i, seasons)
+                for i, y in zip(rows.tolist(), years, strict=True)
+            ]
         ]
         return _stacked(grid, header, rows, labels, year, seasons)
     return None
+
+
+def _holds_years(texts: list[str]) -> bool:
+    figures = [text for text in texts if is_number(text)]
+    return share(is_year, texts) >= 0.5 and (not figures or share(is_year, figures) > 0.7)
 
 
 def _season_columns(texts: list[str]) -> list[int]:
@@ -46,7 +54,11 @@ def _season_columns(texts: list[str]) -> list[int]:
     if len(columns) < 2:
         columns = [j for j, text in enumerate(texts) if is_small_count(text)]
         numbers = [int(texts[j]) for j in columns]
-        if len(numbers) not in (2, 3, 4, 6, 12) or numbers != list(range(1, len(numbers) + 1)):
+        if (
+            len(numbers) not in (2, 3, 4, 6, 12)
+            or numbers != list(range(1, len(numbers) + 1))
+            or "13" in texts
+        ):
             return []
     between = range(columns[0], columns[-1])
     if len({texts[j] for j in columns}) < len(columns):
@@ -78,18 +90,19 @@ def _stacked(
     cells = grid.cells[source]
     for k in range(len(labels)):
         cells[1:, k] = fill_down(grid.texts(down[1:], labels[k]))
-    cells[1:, -2] = [f"{grid.text(i, year)} {grid.text(header, j)}" for i in rows for j in seasons]
+    cells[1:, -2] = [
+        f"{whole(grid.text(i, year))} {grid.text(header, j)}" for i in rows for j in seasons
+    ]
     cells[0, -2:] = "period", "value"
     # The months before the start and after the end are blank only to fill the rectangle.
-    present = np.flatnonzero(cells[1:, -1] != "") + 1
-    keep = np.r_[0, present[0] : present[-1] + 1] if len(present) else np.arange(len(down))
-    if len(present) and not labels and cells[1, -2] > cells[-1, -2]:  # newest year first
-        order = np.r_[0, 1 + np.arange(len(down) - 1).reshape(len(rows), -1)[::-1].ravel()]
-        present = np.flatnonzero(cells[order[1:], -1] != "") + 1
-        keep = order[np.r_[0, present[0] : present[-1] + 1]]
+    years = np.repeat(grid.texts(rows, year), len(seasons))
+    order = 1 + (np.arange(len(years)) if labels else np.argsort(years, kind="stable"))
+    present = np.flatnonzero(cells[order, -1] != "")
+    keep = np.r_[0, order[present[0] : present[-1] + 1] if len(present) else order]
     return replace(
         grid,
         cells=cells[keep],
+        filled=cells[keep] != "",
         lines=grid.lines[source][keep],
         columns=grid.columns[source][keep],
         transposed=False,

@@ -41,7 +41,8 @@ def across(values, separator=","):
 
 BODY = lines(lambda p, a, b: f"{p},{a},{b}")
 TABLES = {
-    "titles and footers": f"Sales, monthly\n2015\n\nperiod,food,cloth\n{BODY}\nSource: us\n14.02.2020\n",
+    "titles and footers": f"Sales, monthly\n2015\n\nperiod,food,cloth\n{BODY}"
+    "\nSource: us\n14.02.2020\n",
     "metadata under the header": f"period,food,cloth\nUnit,EUR,t\nScale,1,1000\n{BODY}",
     "metadata with dates": f",food,cloth\nSeries Start,Jan-2015,Jan-2015\nNo. Obs,30,30\n{BODY}",
     "metadata over the header": f"Code,A1,A2\nperiod,food,cloth\n{BODY}",
@@ -58,6 +59,8 @@ TABLES = {
     "the date last": "food,cloth,date\n" + lines(lambda p, a, b: f"{a},{b},{p}"),
     "R write.csv": '"","date","food","cloth"\n'
     + lines(lambda p, a, b: f'"{p.ordinal - 539}",{p}-01,{a},{b}'),
+    "R's time()": "rownames,time,food,cloth\n"
+    + lines(lambda p, a, b: f"{p.ordinal - 539},{p.year + (p.month - 1) / 12:.15g},{a},{b}"),
     "R write.table": '"food" "cloth"\n' + lines(lambda p, a, b: f'"{p.strftime("%b %Y")}" {a} {b}'),
     "flag and remark columns": "period,food,food status,cloth,comment\n"
     + lines(lambda p, a, b: f"{p},{a},A,{b},{'strike' * (p.month == 3)}"),
@@ -70,7 +73,8 @@ TABLES = {
     "the year given once": "Umsatz;;;\n;;;\nJahr;Monat;food;cloth\n"
     + lines(
         lambda p, a, b: (
-            f"{p.year if p.month == 1 else ''};{GERMAN.split()[p.month - 1]};{german(a)};{german(b)}"
+            f"{p.year if p.month == 1 else ''};"
+            f"{GERMAN.split()[p.month - 1]};{german(a)};{german(b)}"
         )
     )
     + "_____\nStand: 14.02.2020\n",
@@ -80,8 +84,15 @@ TABLES = {
     + lines(lambda p, a, b: f"{p.year},,\n" * (p.month == 1) + f"{p.strftime('%B')},{a},{b}"),
     "series in rows": f"Sales\n\nitem,unit,{across(MONTHS)}\nfood,EUR,{across(FOOD)}\n"
     f"cloth,EUR,{across(CLOTH)}\n\nSource\n",
-    "series in rows, years over months": f",{across(p.year if p.month == 1 else '' for p in MONTHS)}\n"
+    "series in rows, years over months": ","
+    f"{across(p.year if p.month == 1 else '' for p in MONTHS)}\n"
     f",{across(MONTHS.strftime('%b'))}\nfood,{across(FOOD)}\ncloth,{across(CLOTH)}\nNote: none\n",
+    "series in rows, the names last": f"{across(MONTHS)},item\n{across(FOOD)},food\n"
+    f"{across(CLOTH)},cloth\n",
+    "year and month as floats": "year,month,food,cloth\n"
+    + lines(lambda p, a, b: f"{p.year}.0,{p.month}.0,{a},{b}"),
+    "a date of publication": "released,date,food,cloth\n"
+    + lines(lambda p, a, b: f"{p + 1}-14,{p},{a},{b}"),
     "long": "series,date,value\n" + lines(lambda p, a, b: f"food,{p},{a}\ncloth,{p},{b}"),
     "long without a header": lines(lambda p, a, b: f"{p},food,{a}\n{p},cloth,{b}"),
     "long, the name given once": "item,date,sales\n"
@@ -100,12 +111,16 @@ TABLES = {
             f"food\t{p.year}\tM{p.month:02}\t{a}\t\ncloth\t{p.year}\tM{p.month:02}\t{b}\tP"
         )
     )
-    + "food\t2015\tM13\t1\t\n",
+    + "food\t2015\tM13\t1\t\nfood\t2016\tM13\t1\t\n",
 }
 
 
 @pytest.mark.parametrize("kind", TABLES)
-def test_table_reads_like_the_clean_one(kind):
+@pytest.mark.parametrize("tall", [False, True], ids=["", "split as a tall file"])
+def test_table_reads_like_the_clean_one(kind, tall, monkeypatch):
+    if tall:
+        monkeypatch.setattr("amb.io.reading._TALL", 0)
+        monkeypatch.setattr("amb.io.reading._LARGE", 0)
     pd.testing.assert_frame_equal(read(file(TABLES[kind])), CLEAN)
 
 
@@ -267,6 +282,12 @@ def test_numeric_codes_name_the_series_of_a_long_table():
     assert frame.equals(CLEAN.set_axis(["01", "10"], axis=1))
 
 
+def test_codes_that_look_like_dates_are_names():
+    codes = [f"01.{k}.1" for k in range(1, 7)]
+    text = f"coicop,{across(MONTHS)}\n" + "".join(f"{code},{across(FOOD)}\n" for code in codes)
+    assert list(read(file(text))) == codes
+
+
 def test_header_of_two_rows():
     frame = read(
         file(",food,,cloth,\nperiod,a,b,a,b\n" + lines(lambda p, a, b: f"{p},{a},1,{b},2"))
@@ -310,13 +331,36 @@ def test_missing_row_is_a_gap_and_an_empty_column_stays():
 def test_a_faulty_series_leaves_the_others(text):
     table = read_table(file("period,food,cloth\n" + BODY.replace(str(FOOD[3]), text)))
     assert list(table.problems) == ["food"]
-    assert f"for 2015-04 is '{text}' (line 5, column 2)" in table.problems["food"]
+    assert f"'{text}' (line 5, column 2) for 2015-04" in table.problems["food"]
     assert table.frame.equals(CLEAN.assign(food=np.nan))
 
 
 def test_a_column_of_text_is_a_faulty_series():
     table = read_table(file("period,food,cloth\n" + lines(lambda p, a, b: f"{p},{a},broken")))
     assert list(table.problems) == ["cloth"]
+
+
+def test_quarterly_series_among_monthly_ones_is_faulty():
+    text = "period,food,gdp\n" + lines(lambda p, a, b: f"{p},{a},{b if p.month % 3 == 0 else ''}")
+    assert "only every 3 periods" in read_table(file(text)).problems["gdp"]
+
+
+def test_mistyped_year_within_the_span_of_another_series():
+    old = "".join(f"old,{p},1\n" for p in pd.period_range("2000-01", "2017-06", freq="M"))
+    new = lines(lambda p, a, b: f"new,{p},{a}").replace("2016-03", "2006-03")
+    problems = read_table(file(f"id,date,value\n{old}{new}")).problems
+    assert list(problems) == ["new"]
+    assert "'2006-03' (line 226" in problems["new"]
+
+
+def test_whole_numbers_that_pass_a_thousand():
+    text = "date;x\n" + "".join(f"{p};{970 + 9 * k:,}\n" for k, p in enumerate(MONTHS))
+    assert read(file(text.replace(",", ".")))["x"].tolist() == [970 + 9 * k for k in range(30)]
+
+
+def test_grid_with_grouped_digits():
+    text = "Year;Q1;Q2;Q3;Q4\n" + "".join(f"{year}{';1.204,5' * 4}\n" for year in (2015, 2016))
+    assert read(file(text))["value"].to_dict() == dict.fromkeys(QUARTERS[:8], 1204.5)
 
 
 def test_own_mark_for_a_missing_value():

@@ -77,7 +77,7 @@ FAULTY = {
         days("QS").replace("2016-04", "2016-05"),
         "'2016-05-01'.*out of step",
     ),
-    "text for a number": (CLEAN.replace(",3.5", ",abc"), "2015-04 is 'abc' .line 5, column 2"),
+    "text for a number": (CLEAN.replace(",3.5", ",abc"), "'abc' .line 5, column 2. for 2015-04"),
     "a comma in a bare number": (CLEAN.replace(",3.5", ",1,203.5"), "line 5, column 3"),
     "an open quote": (CLEAN.replace(",3.5", ',"3.5'), "quote opens on line 5"),
     "a blank between spaces": (
@@ -88,6 +88,10 @@ FAULTY = {
     "a repeated row in a long table": (
         "id,date,value\n" + "".join(f"{s},{p},1\n" for s in "ab" for p in [*MONTHS, "2015-02"]),
         "2015-02 of 'a' is there twice",
+    ),
+    "a name in two spellings": (
+        "id,date,value\n" + "".join(f"food,{p},1\n" for p in MONTHS) + "Food,2018-01,1\n",
+        "spelt in two ways.*line 38",
     ),
     "no dates": ("a,b\n1.5,2\n3.5,4\n", "No dates"),
     "nothing": ("\n \n", "empty"),
