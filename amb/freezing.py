@@ -19,7 +19,8 @@ def frozen_spec(adjustment: Adjustment, fix_coefficients: bool) -> Spec:
         in_logs = _of_fit(adjustment, log_spec(spec), preadjusted.calendar_fit, fix_coefficients)
         in_logs = replace(in_logs, method="seats", x11=None, structural=None, priors=())
         frozen = replace(frozen, transform="mixed", calendar_spec=in_logs, **NO_CALENDAR)  # type: ignore[arg-type]
-    settled = adjustment.split().settled
+    split = adjustment.split()
+    settled = {**split.settled, **(split.fixed if fix_coefficients else {})}
     return replace(frozen, stochastic_td=adjustment.removes_stochastic_td, **settled)
 
 

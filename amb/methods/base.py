@@ -4,6 +4,7 @@ A method is a function `split(preadjusted, spec, horizon) -> Split`. It works on
 fit, logs or levels, and leaves the regression effects and the transform to `amb.adjustment`.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -43,6 +44,7 @@ class Split:
     details: Any = None  # what only this method has; `Result.details` shows it
     taken_over: tuple[Regressor, ...] = ()
     settled: Mapping[str, Any] = field(default_factory=dict)  # options for the frozen spec
+    fixed: Mapping[str, Any] = field(default_factory=dict)  # and those that fix coefficients too
 
 
 def banded_products(rows: Array, lags: int) -> Array:
@@ -52,3 +54,16 @@ def banded_products(rows: Array, lags: int) -> Array:
     for lag in range(lags + 1):
         out[lag, lag:] = np.einsum("it,it->t", rows[:, lag:], rows[:, : length - lag])
     return out
+
+
+def correct_bias(parts: dict[str, Array], n: int, period: int) -> None:
+    """Makes the seasonal factors average 1 over whole years, and the irregular ones over all.
+
+    Components that average 0 in logs average above 1 as factors, which would leave the adjusted
+    series and the trend below the series. The constants move to the trend.
+    """
+    for name, count in (("seasonal", n // period * period), ("irregular", n)):
+        if name in parts:
+            bias = math.log(np.exp(parts[name][:count]).sum() / count)
+            parts[name] = parts[name] - bias
+            parts["trend"] = parts["trend"] + bias

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from amb.methods.base import Split, banded_products
+from amb.methods.base import Split, banded_products, correct_bias
 from amb.preadjust import Preadjusted
 from amb.spec import Spec
 from seats import Decomposition, approximation, decomposition
@@ -23,21 +23,8 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         # The series keeps the forecasts of the model that was fitted.
         parts["irregular"] += fit.linearised(horizon) - sum(parts.values())
     if fit.log:
-        _correct_bias(parts, fit.span.length, fit.span.period)
+        correct_bias(parts, fit.span.length, fit.span.period)
     return Split(parts, ModelErrors(preadjusted, horizon), notes)
-
-
-def _correct_bias(parts: dict[str, Array], n: int, period: int) -> None:
-    """Makes the seasonal factors average 1 over whole years, and the irregular ones over all.
-
-    Components that average 0 in logs average above 1 as factors, which would leave the adjusted
-    series and the trend below the series. The constants move to the trend.
-    """
-    for name, count in (("seasonal", n // period * period), ("irregular", n)):
-        if name in parts:
-            bias = math.log(np.exp(parts[name][:count]).sum() / count)
-            parts[name] = parts[name] - bias
-            parts["trend"] = parts["trend"] + bias
 
 
 @dataclass(frozen=True, eq=False)
