@@ -6,6 +6,7 @@ import amb.shadowing  # noqa: F401  (first, so that its message precedes any obs
 from amb import datasets
 from amb.effects import Prior
 from amb.io import read
+from amb.methods.structural.ladder_table import structural_ladder
 from amb.methods.structural.settings import StructuralSettings
 from amb.methods.x11.settings import X11Settings
 from amb.pipeline import adjust
@@ -29,4 +30,5 @@ __all__ = [
     "adjust",
     "datasets",
     "read",
+    "structural_ladder",
 ]

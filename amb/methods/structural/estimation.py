@@ -13,6 +13,7 @@ from tramo.arrays import Array
 from tramo.errors import InputError, suggestion
 
 OBSERVATIONS_PER_PARAMETER = 3
+MOST_CELLS = 15_000_000  # periods times states squared: the smoother keeps some 60 bytes for each
 
 _NEGLIGIBLE = 1e-7  # a change of the log likelihood
 
@@ -23,6 +24,10 @@ _STARTS = (
     {"level": 0.2, "slope": 0.2, "seasonal": 1.7, "drift": 1.3, "cycle": 2.0, "irregular": 0.6},
 )
 _GOLDEN = (5**0.5 - 1) / 2
+
+
+class TooShortError(InputError):
+    """The series has too few observations for the model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +100,16 @@ def default_starts(model: Model) -> int:
 
 
 def _check_size(model: Model, y: Array, estimated: int) -> None:
+    states = len(model.state_shocks)
+    if len(y) * states**2 > MOST_CELLS:
+        raise InputError(
+            f"The structural model has {states} states and {len(y)} periods; the limit for "
+            f"periods times states squared is {MOST_CELLS:,}. Use fewer regressors or cycles."
+        )
     observed = np.flatnonzero(~np.isnan(y))
     needed = model.diffuse + max(2, OBSERVATIONS_PER_PARAMETER * estimated)
     if len(observed) < needed:
-        raise InputError(
+        raise TooShortError(
             f"This structural model has {estimated} parameters and {model.diffuse} initial values "
             f"to estimate, which takes {needed} observations; the series has {len(observed)}. "
             "Choose a lower rung, fewer cycles or drift=False, or fix some parameters."

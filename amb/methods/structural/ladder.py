@@ -82,18 +82,18 @@ class Rung:
 @dataclass(frozen=True, eq=False)
 class Ladder:
     rungs: tuple[Rung, ...]
-    refused: Mapping[str, str]  # the rungs that could not be fitted, each with the reason
+    refused: Mapping[str, InputError]  # the rungs that could not be fitted, each with the reason
 
     @property
     def best(self) -> Rung:
         return min(self.rungs, key=lambda rung: rung.aic)
 
 
-def climb_ladder(problem: Problem, settings: StructuralSettings) -> Ladder:
+def climb_ladder(problem: Problem, settings: StructuralSettings, lowest: str = "I") -> Ladder:
     """Fits each rung that differs from those below it, starting also from the last one's peak."""
     rungs: list[Rung] = []
     refused, seen = {}, set()
-    for name in RUNGS:
+    for name in RUNGS[RUNGS.index(lowest) :]:
         explicit = on_rung(name, settings, problem)
         model, _ = _model(problem, explicit)
         if model.names in seen:
@@ -102,9 +102,9 @@ def climb_ladder(problem: Problem, settings: StructuralSettings) -> Ladder:
         try:
             rungs.append(fit_rung(problem, explicit, rungs[-1].fit if rungs else None))
         except InputError as error:
-            refused[name] = str(error)
+            refused[name] = error
     if not rungs:
-        raise InputError(refused["I"])
+        raise refused[lowest]
     return Ladder(tuple(rungs), refused)
 
 

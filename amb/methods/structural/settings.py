@@ -29,7 +29,10 @@ class StructuralSettings:
         seasonal: one variance ("common"), one for each harmonic ("harmonic"), or none ("fixed").
         irregular: one variance ("common"), one for each period of the year ("periodic"), or
             groups such as [[1, 3], [7, 12]], where the periods not named form one more group.
-        calendar: "none", the three kinds of day ("working"), or bridging days too ("bridging").
+        calendar: "none", the three kinds of day ("working"), bridging days too ("bridging"), or
+            only the calendar regressors of the pre-adjustment ("shared").
+        regressors: the user's regressors that this model estimates, by name; the rest keep
+            their coefficients from the pre-adjustment. "auto" takes all that are not fixed there.
         drift: whether the coefficients of the regressors are random walks.
         fixed: parameters that are not estimated, by the names in the table of parameters.
         start: starting values, by the same names.
@@ -44,6 +47,7 @@ class StructuralSettings:
     seasonal: str = "auto"
     irregular: str | Sequence[Sequence[int]] = "auto"
     calendar: str = "auto"
+    regressors: str | Sequence[str] = "auto"
     drift: bool = True
     fixed: NamedValues = ()
     start: NamedValues = ()
@@ -55,7 +59,7 @@ class StructuralSettings:
             ("level", (True, False)),
             ("slope", (True, False)),
             ("seasonal", ("auto", "common", "harmonic", "fixed")),
-            ("calendar", ("auto", "none", "working", "bridging")),
+            ("calendar", ("auto", "none", "working", "bridging", "shared")),
             ("drift", (True, False)),
         ):
             require_choice(f"structural.{name}", getattr(self, name), choices)
@@ -63,6 +67,7 @@ class StructuralSettings:
             "cycles": _count("cycles", self.cycles, 0, MOST_CYCLES),
             "cycle_years": _cycle_years(self.cycle_years),
             "irregular": _irregular(self.irregular),
+            "regressors": _regressors(self.regressors),
             "fixed": _named_values("fixed", self.fixed),
             "start": _named_values("start", self.start),
             "starts": _count("starts", self.starts, 1, MOST_STARTS),
@@ -116,6 +121,14 @@ def _irregular(value: str | Sequence[Sequence[int]]) -> str | tuple[tuple[int, .
         "structural.irregular must be 'auto', 'common', 'periodic', or groups of months or "
         f"quarters that name none twice, such as [[1, 3], [7, 12]]; got {value!r}."
     )
+
+
+def _regressors(value: str | Sequence[str]) -> str | tuple[str, ...]:
+    if isinstance(value, str) and value == "auto":
+        return value
+    if _is_list(value) and all(isinstance(name, str) for name in value):
+        return tuple(value)
+    raise InputError(f"structural.regressors must be 'auto' or a list of names; got {value!r}.")
 
 
 def _named_values(name: str, values: NamedValues) -> tuple[tuple[str, float], ...]:

@@ -22,6 +22,7 @@ from tramo.arrays import Array, Flags
 class Smoothed:
     """The states given the whole series, over the model's span."""
 
+    model: Model
     observed: Flags
     filtered: Filtered
     states: Array  # [t, state]
@@ -32,20 +33,30 @@ class Smoothed:
     state_shifts: Array  # the same for each error of the parameters
     effect_shifts: Array  # and for the states times their loadings
 
+    @property
+    def effects(self) -> Array:
+        """Each state's effect on the series."""
+        return self.filtered.system.loadings * self.states
+
     def signal(self, states: Sequence[int], irregular: bool = False) -> Array:
         """The sum of the effects of `states` on the series, with the irregular if asked."""
-        effects = self.filtered.system.loadings * self.states
-        return np.asarray(effects[:, list(states)].sum(axis=1) + irregular * self.irregular)
+        return np.asarray(self.effects[:, list(states)].sum(axis=1) + irregular * self.irregular)
 
-    def covariances(self, states: Sequence[int], irregular: bool = False, lags: int = 0) -> Array:
-        """Cov(e[t], e[t - j]) at [j, t] for the error e of that `signal`; zero where t < j."""
-        system = self.filtered.system
-        chosen = np.zeros(system.loadings.shape)
+    def selection(self, states: Sequence[int], irregular: bool) -> Array:
+        """The weight of each state's effect in the error of that `signal`, at [t, state]."""
+        chosen = np.zeros(self.states.shape)
         chosen[:, list(states)] = 1.0
         if irregular:
             # Where the series is known, the irregular's error is minus that of all the rest.
             chosen[self.observed] -= 1.0
-        shifts = np.einsum("ti,tij->tj", chosen, self.effect_shifts)
+        return chosen
+
+    def covariances(
+        self, states: Sequence[int], irregular: bool = False, lags: int = 0, parameters: bool = True
+    ) -> Array:
+        """Cov(e[t], e[t - j]) at [j, t] for the error e of that `signal`; zero where t < j."""
+        system, chosen = self.filtered.system, self.selection(states, irregular)
+        shifts = parameters * np.einsum("ti,tij->tj", chosen, self.effect_shifts)
         covariances = self._covariances(chosen * system.loadings, shifts, lags)
         covariances[0] += irregular * ~self.observed * system.noise
         return covariances
@@ -93,6 +104,7 @@ def smooth(
         )
     observed = ~np.isnan(data[:, 0])
     return Smoothed(
+        model=model,
         observed=observed,
         filtered=filtered,
         states=states,

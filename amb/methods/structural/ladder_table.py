@@ -1,0 +1,74 @@
+"""The ladder of structural models as one table."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from amb.methods.structural.settings import StructuralSettings
+from amb.observed import observe
+from amb.preadjust import preadjust
+from amb.spec import Spec, with_options
+from tramo.errors import InputError
+
+if TYPE_CHECKING:
+    from amb.methods.structural.ladder import Rung
+
+
+def structural_ladder(
+    y: Any,
+    spec: Spec | None = None,
+    *,
+    start: object = None,
+    period: int | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fits models I to VII of Flaig (2003) and compares them. The arguments are those of `adjust`.
+
+    A rung that adds nothing, as when its regressor was not given, is left out. So is one that the
+    series cannot bear; `attrs["notes"]` says why, after the notes of the pre-adjustment.
+
+    Returns:
+        One row a rung: `size` (parameters and diffuse states), the normalised `loglik`, `aic`,
+        `sic`, `ljung_box` (over one year) and `jarque_bera` of the standardised prediction
+        errors, the root mean square `prediction_error`, `converged`, and which is `best` by AIC.
+    """
+    # Imported here, so that `import amb` does not load the method.
+    from amb.methods.structural.ladder import climb_ladder
+    from amb.methods.structural.problem import hand_over
+
+    spec = with_options(spec, {"method": "structural", **options})
+    settings = spec.structural or StructuralSettings()
+    if spec.method != "structural" or settings.rung != "auto":
+        raise InputError(
+            "The ladder fits every rung of the structural method; leave out method and "
+            "structural.rung."
+        )
+    preadjusted = preadjust(observe(y, start, period), spec)
+    handover = hand_over(preadjusted, spec, settings, on_demand=False)
+    ladder = climb_ladder(handover.problem, settings)
+    rows = [_row(rung) | {"best": rung is ladder.best} for rung in ladder.rungs]
+    table = pd.DataFrame(rows, pd.Index([rung.name for rung in ladder.rungs], name="rung"))
+    refused = [f"Rung {name} was left out. {error}" for name, error in ladder.refused.items()]
+    table.attrs["notes"] = (*preadjusted.notes, *handover.notes, *refused)
+    return table
+
+
+def _row(rung: "Rung") -> dict[str, float]:
+    errors, deviations = rung.errors
+    count = int(np.isfinite(errors).sum())
+    # A gap adds nothing to a sum, and keeps the lags around it.
+    x = np.nan_to_num((errors - np.nanmean(errors)) / np.nanstd(errors))
+    lags = np.arange(1, min(rung.fit.model.span.period, count - 1) + 1)
+    correlations = np.array([x[lag:] @ x[:-lag] for lag in lags]) / count
+    skewness, excess = np.sum(x**3) / count, np.sum(x**4) / count - 3
+    return {
+        "size": rung.size,
+        "loglik": rung.normalised_loglik,
+        "aic": rung.aic,
+        "sic": rung.sic,
+        "ljung_box": count * (count + 2) * np.sum(correlations**2 / (count - lags)),
+        "jarque_bera": count * (skewness**2 / 6 + excess**2 / 24),
+        "prediction_error": np.sqrt(np.nanmean((errors * deviations) ** 2)),
+        "converged": rung.fit.converged,
+    }
