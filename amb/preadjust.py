@@ -192,7 +192,7 @@ def _request(
         last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,
     )
     return Request(
-        log={"log": True, "none": False}.get(spec.transform),
+        log=spec.log,
         seasonal=_switch(spec.seasonal),
         mean=_switch(spec.mean),
         orders=spec.order_limits,

@@ -105,6 +105,14 @@ class Spec:
     def calendar_options(self) -> CalendarOptions:
         return CalendarOptions(**{f.name: getattr(self, f.name) for f in fields(CalendarOptions)})
 
+    @property
+    def log(self) -> bool | None:
+        """Whether the fit is in logs; None if the series is to decide. An X-11 mode implies it."""
+        if self.transform == "auto" and self.method == "x11" and self.x11:
+            by_mode = {"multiplicative": True, "log-additive": True, "additive": False}
+            return by_mode.get(self.x11.mode)
+        return {"log": True, "none": False}.get(self.transform)
+
     @cached_property
     def order_limits(self) -> OrderLimits:
         return OrderLimits.parse(self.arima)
