@@ -54,7 +54,9 @@ def find_separator(text: IO[str]) -> str:
     sample = lines[:: len(lines) // 40 + 1] + lines[-5:]
 
     def score(separator: str) -> int:
-        rows = (next(_split([line], separator), (0, []))[1] for line in sample if separator in line)
+        rows = (
+            next(split_rows([line], separator), (0, []))[1] for line in sample if separator in line
+        )
         cells = (cell.strip() for row in rows if len(row) > 1 for cell in row)
         return sum(len(cell) for cell in cells if is_number(cell) or readings(cell))
 
@@ -64,7 +66,7 @@ def find_separator(text: IO[str]) -> str:
     return " " if spaced and score(" ") else best if scores[best] else ","
 
 
-def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+def split_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's cells, with the number of the line on which it starts."""
     if separator == " ":
         for number, line in enumerate(lines, 1):
@@ -86,7 +88,7 @@ def split_cells(text: IO[str], separator: str, most_rows: int | None = None) -> 
     text.seek(0)
     flat: list[str] = []
     widths, lines = [], []
-    for number, row in islice(_split(text, separator), most_rows):
+    for number, row in islice(split_rows(text, separator), most_rows):
         if row:
             flat += row
             widths.append(len(row))
@@ -117,7 +119,7 @@ def split_tall(text: IO[str], separator: str, lines: int) -> Grid | None:
     if separator == " " or not separator.isascii():
         return None
     text.seek(0)
-    first_lines = [row for _, row in islice(_split(text, separator), 300)]
+    first_lines = [row for _, row in islice(split_rows(text, separator), 300)]
     width = max(map(len, first_lines))
     if not 1 < width <= _TALL_WIDTH or len(first_lines[0]) == width - 1:
         return None

@@ -14,14 +14,14 @@ from amb.io.layout import Layout, find_layout
 from amb.io.options import ReadOptions, option
 from amb.io.records import read_json, read_parquet
 from amb.io.sources import Source, opened
+from amb.io.survey import check_large
 from amb.io.table import Table
 from amb.io.tabulate import tabulate
 from amb.io.workbook import read_sheets
 from tramo.errors import InputError
 
-_LARGE = 3_000_000  # cells from which a file's head is examined before all of it is loaded
+_LARGE = 6_000_000  # cells from which a file's head is examined before all of it is loaded
 _TALL = 30_000  # lines from which it pays to let pandas split them
-_MARGIN = 1000  # lines that titles and footnotes may take
 
 
 def read(
@@ -129,25 +129,9 @@ def _text_grid(text: IO[str], options: ReadOptions) -> Grid:
     cells = lines + (0 if separator == " " else separators)
     check_size(cells=cells)
     if cells > _LARGE:
-        _check_head(split_cells(text, separator, max(lines * 500_000 // cells, 2)), lines, options)
+        check_large(text, separator, lines, cells, options)
     tall = split_tall(text, separator, lines) if lines > _TALL else None
     return tall or split_cells(text, separator)
-
-
-def _check_head(head: Grid, lines: int, options: ReadOptions) -> None:
-    """Refuses a large file with too many series or periods before it fills the memory."""
-    check_size(series=head.width - _MARGIN)
-    layout = find_layout(head, options)
-    if layout is None or not layout.is_clear:
-        return
-    if layout.grid.transposed:
-        rows = lines * head.height // int(head.lines[-1, 0])  # less the blank lines
-        check_size(series=rows - _MARGIN, periods=head.width - _MARGIN)
-    elif layout.axes[0].year_column is None:
-        dates = layout.grid.texts(slice(None), layout.axes[0].column)
-        # A long table repeats its dates; in a wide one each line is a period.
-        if len(set(dates)) == len(dates) and head.width > 50:
-            check_size(periods=lines * head.height // int(head.lines[-1, 0]) - _MARGIN)
 
 
 def _choose(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Layout:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from datetime import date
 from typing import Any
 
-MAX_MEMORY = 850 * 2**20
+MAX_MEMORY = 768 * 2**20
 MAX_TEXT = 2000  # characters kept of one cell
 
 

@@ -115,6 +115,20 @@ def test_fault_is_named(kind):
         read(io.StringIO(text))
 
 
+@pytest.mark.parametrize("layout", ["columns", "rows", "long"])
+@pytest.mark.parametrize(("limit", "count"), [("MAX_SERIES", 50), ("MAX_OBSERVATIONS", 36)])
+def test_large_file_is_refused_before_it_is_loaded(layout, limit, count, monkeypatch):
+    frame = pd.DataFrame(1.5, MONTHS, [f"s{k}" for k in range(50)])
+    text = {"columns": frame, "rows": frame.T, "long": frame.stack()}[layout].to_csv()
+    monkeypatch.setattr("amb.io.reading._LARGE", 0)
+    monkeypatch.setattr("amb.io.survey._HEAD_CELLS", 100)
+    for module in ("grid", "survey"):
+        monkeypatch.setattr(f"amb.io.{module}.{limit}", count - 1)
+    monkeypatch.delattr("amb.io.reading.split_cells")
+    with pytest.raises(InputError, match=f"at least {count} "):
+        read(io.StringIO(text))
+
+
 def test_unpacking_stops_at_the_limit(monkeypatch):
     monkeypatch.setattr("amb.io.sources.MAX_BYTES", 10_000)
     with pytest.raises(InputError, match="limit of 10,000 bytes"):
