@@ -13,9 +13,11 @@ def working_day_effect(adjustment: Adjustment) -> Array:
     """The relative effect of one more working day: beta / (y - calendar) for a fit in levels."""
     preadjusted, span = adjustment.preadjusted, adjustment.observed.span
     fit, days = preadjusted.calendar_fit or preadjusted.fit, preadjusted.trading_days
-    if days is None or days.group == "stock":
-        return np.zeros(span.length)
-    effect = days.extra_day_effect(fit.beta[fit.share([days]) > 0], span)
+    effect = adjustment.split().extra_day_effect
+    if effect is None:
+        if days is None or days.group == "stock":
+            return np.zeros(span.length)
+        effect = days.extra_day_effect(fit.beta[fit.share([days]) > 0], span)
     if fit.log:
         return np.expm1(effect)
     base = adjustment.values()["calendar_adjusted"]

@@ -45,6 +45,7 @@ class Split:
     taken_over: tuple[Regressor, ...] = ()
     settled: Mapping[str, Any] = field(default_factory=dict)  # options for the frozen spec
     fixed: Mapping[str, Any] = field(default_factory=dict)  # and those that fix coefficients too
+    extra_day_effect: Array | None = None  # of a working day, if the method estimates it itself
 
 
 def banded_products(rows: Array, lags: int) -> Array:

@@ -39,6 +39,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         part, state = handover.component(name), model.coefficient_state(name)
         states.setdefault(part, []).append(state)
         parts[part] = parts.get(part, 0.0) + smoothed.signal([state])
+    paths = {n: smoothed.states[: fit.span.length, model.coefficient_state(n)] for n in regressors}
     return Split(
         parts,
         StructuralErrors(handover, smoothed, states, horizon),
@@ -47,6 +48,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         handover.taken_over,
         settled=_frozen(handover, rung, fix=False),
         fixed=_frozen(handover, rung, fix=True),
+        extra_day_effect=None if preadjusted.calendar_fit else handover.extra_day_effect(paths),
     )
 
 

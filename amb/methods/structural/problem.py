@@ -49,6 +49,21 @@ class Handover:
     def component(self, name: str) -> str:
         return next((r.component for r in self.taken_over if name in r.names), "calendar")
 
+    def extra_day_effect(self, paths: Columns) -> Array:
+        """The effect of a working day less that of a day of the weekend, from the coefficients."""
+        span = self.fit.span
+        total = np.zeros(span.length)
+        if self.counts_days:
+            size = len(present_weekend(self.spec.calendar_options.full_calendar()))
+            shares = {"weekdays": 1, "saturdays": 1 / size - 1, "sundays_and_holidays": -1 / size}
+            total += sum(share * paths.get(name, 0.0) for name, share in shares.items())
+        for days in self.taken_over:
+            # Without groups of months, the counts hold all of this effect.
+            if isinstance(days, TradingDays) and (days.month_groups or not self.counts_days):
+                for name, unit in zip(days.names, np.eye(len(days.names)), strict=True):
+                    total += paths.get(name, 0.0) * days.extra_day_effect(unit, span)
+        return total
+
 
 def hand_over(
     preadjusted: Preadjusted, spec: Spec, settings: StructuralSettings, *, on_demand: bool
