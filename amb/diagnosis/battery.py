@@ -1,0 +1,100 @@
+"""The tests that every series gets: in linear time, and without pandas."""
+
+import math
+
+import numpy as np
+
+from amb.adjustment import Adjustment
+from diagnostics import forecasting, leftovers, residuals
+from diagnostics.innovations import has_noise, innovations
+from diagnostics.outcome import NO_NOISE, Outcome
+from tramo.arrays import Array
+from tramo.regressors.outliers import Outlier
+
+TITLES = {
+    "ljung_box": "Autocorrelation (Ljung-Box)",
+    "qs": "Seasonal autocorrelation (QS)",
+    "mean": "Mean (t)",
+    "runs": "Runs of signs (t)",
+    "normality": "Normality (Jarque-Bera)",
+    "skewness": "Skewness (t)",
+    "kurtosis": "Kurtosis (t)",
+    "mcleod_li": "Autocorrelated squares (McLeod-Li)",
+    "spread": "Spread against level (t)",
+    "out_of_sample": "Last year out of sample (RMSE)",
+    "forecast_error": "Forecast error, last 3 years (%)",
+    "outlier_share": "Outliers (% of observations)",
+    "outlier_season": "Most outliers in one season",
+    "sa_qs": "Seasonality (QS)",
+    "sa_qs_recent": "Seasonality (QS), last 8 years",
+    "irregular_qs": "Seasonality in the irregular (QS)",
+    "sa_seasonal": "Fixed seasonality (F)",
+    "sa_seasonal_recent": "Fixed seasonality (F), last years",
+    "sa_trading_days": "Trading days (F)",
+    "sa_trading_days_recent": "Trading days (F), last 8 years",
+}
+
+
+def group_of(name: str) -> str:
+    if name in residuals.NAMES:
+        return "Residuals"
+    return "Left in the adjusted series" if name.startswith(("sa_", "irregular_")) else "Fit"
+
+
+def run_tests(adjustment: Adjustment) -> dict[str, Outcome]:
+    """All of `TITLES`. The residuals are those of the model span."""
+    fit, span = adjustment.preadjusted.fit, adjustment.observed.span
+    sa, irregular = linearised(adjustment, "sa"), linearised(adjustment, "irregular")
+    differences, floor = fit.model.d + fit.model.seasonal_d, resolution(adjustment)
+    return {
+        **_of_residuals(adjustment),
+        "forecast_error": forecasting.forecast_error(fit),
+        "outlier_share": leftovers.outlier_share(
+            outliers(adjustment), span.length - len(fit.sample.gaps)
+        ),
+        "outlier_season": leftovers.outlier_season(outliers(adjustment), span.period),
+        **leftovers.seasonality_left(sa, irregular, span.period, differences, floor),
+        **leftovers.trading_days_left(sa, span, floor),
+    }
+
+
+def _of_residuals(adjustment: Adjustment) -> dict[str, Outcome]:
+    fit = adjustment.preadjusted.fit
+    if not has_noise(fit.estimation):
+        return dict.fromkeys((*residuals.NAMES, "out_of_sample"), NO_NOISE)
+    errors, period = innovations(fit.estimation), fit.span.period
+    estimated = int(fit.optimum.parameters.free.sum())
+    level = _level_before(fit.estimation.sample.values, period)[-len(errors) :]
+    return {
+        **residuals.residual_tests(errors, level, period, estimated),
+        "out_of_sample": forecasting.out_of_sample(fit),
+    }
+
+
+def _level_before(z: Array, period: int) -> Array:
+    """The mean of the year before each period, which its innovation has no part in."""
+    means = np.convolve(z[:-1], np.full(period, 1 / period), "valid")
+    return np.concatenate([np.full(period, means[0]), means])
+
+
+def linearised(adjustment: Adjustment, name: str) -> Array:
+    """One of the result's series on the scale of the fit, without regression effects."""
+    split, fit = adjustment.split(), adjustment.preadjusted.fit
+    parts = adjustment.parts(name)
+    total = sum((split.parts[p] for p in parts if p in split.parts), np.zeros(fit.span.length))
+    inside = [r for r in split.taken_over if isinstance(r, Outlier) and r.component in parts]
+    return total - fit.effect(inside) if inside else total
+
+
+def resolution(adjustment: Adjustment) -> float:
+    """Variation in a component below this is rounding, which the filters have magnified."""
+    return 1e3 * math.sqrt(adjustment.preadjusted.fit.sample.rounding)
+
+
+def outliers(adjustment: Adjustment) -> list[Outlier]:
+    """Found or given: freezing a spec must not change its verdict."""
+    return [r for r in adjustment.preadjusted.fit.regressors if isinstance(r, Outlier)]
+
+
+def removes_seasonal(adjustment: Adjustment) -> bool:
+    return adjustment.preadjusted.fit.seasonal and "seasonal" in adjustment.split().parts

@@ -1,0 +1,83 @@
+"""Tests for the seasonality and the trading days that an adjustment has left in."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import bdtrc
+
+from diagnostics.outcome import NO_NOISE, TOO_SHORT, Outcome
+from tramo.arrays import Array
+from tramo.regressors.calendar import TradingDays
+from tramo.regressors.outliers import Outlier
+from tramo.span import Span
+from tramo.statistics.seasonality import added_columns, qs, stable_seasonality
+
+RECENT_YEARS = 8  # as in X-13
+LAST_YEARS = 3
+FEWEST = 11
+MOST_OUTLIERS = 5.0  # percent
+_WEEKDAYS = TradingDays("six")
+
+
+def seasonality_left(
+    sa: Array, irregular: Array, period: int, differences: int, resolution: float
+) -> dict[str, Outcome]:
+    """QS finds a pattern that moves, and the F test of seasonal dummies one that stands still.
+
+    The series are on the scale of the fit and free of outliers. For QS the adjusted series is
+    differenced as often as the model says, but once or twice, as in X-13. Variation below
+    `resolution` is rounding.
+    """
+    changes, stationary = np.diff(sa), np.diff(sa, min(max(differences, 1), 2))
+    recent, last = RECENT_YEARS * period, max(LAST_YEARS * period, 16)
+
+    def moving(x: Array) -> Outcome:
+        return _obstacle(x, 2 * period, resolution) or Outcome(*qs(x, period))
+
+    def fixed(x: Array) -> Outcome:
+        return _obstacle(x, 2 * period, resolution) or Outcome(*stable_seasonality(x, period))
+
+    return {
+        "sa_qs": moving(stationary),
+        "sa_qs_recent": moving(stationary[-recent:]),
+        "irregular_qs": moving(irregular),
+        "sa_seasonal": fixed(changes),
+        "sa_seasonal_recent": fixed(changes[-last - 2 :]),
+    }
+
+
+def trading_days_left(sa: Array, span: Span, resolution: float) -> dict[str, Outcome]:
+    """The F test of six weekday contrasts in the changes, allowing for their autocorrelation."""
+    names = ("sa_trading_days", "sa_trading_days_recent")
+    if span.period < 4:
+        return dict.fromkeys(names, Outcome(obstacle="periods this long have no trading days"))
+    changes, days = np.diff(sa), np.diff(_WEEKDAYS.columns(span).T)
+
+    def test(count: int) -> Outcome:
+        x = changes[-count:]
+        return _obstacle(x, 20, resolution) or Outcome(*added_columns(x, days[:, -count:], lags=3))
+
+    return dict(zip(names, (test(len(changes)), test(RECENT_YEARS * span.period)), strict=True))
+
+
+def _obstacle(x: Array, fewest: int, resolution: float) -> Outcome | None:
+    if len(x) < max(fewest, FEWEST):
+        return TOO_SHORT
+    return NO_NOISE if x.max() - x.min() <= resolution else None
+
+
+def outlier_share(outliers: Sequence[Outlier], observations: int) -> Outcome:
+    """In percent of the observations."""
+    return Outcome(100 * len(outliers) / observations, limit=MOST_OUTLIERS)
+
+
+def outlier_season(outliers: Sequence[Outlier], period: int) -> Outcome:
+    """The most additive outliers in one season, which would hide seasonality from other tests.
+
+    The p-value is Bonferroni's bound for outliers that fall on all seasons alike.
+    """
+    seasons = Counter(o.first % period for o in outliers if o.kind == "AO")
+    most = max(seasons.values(), default=0)
+    tail = float(bdtrc(most - 1, seasons.total(), 1 / period)) if most else 1.0
+    return Outcome(float(most), min(period * tail, 1.0))
