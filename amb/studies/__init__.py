@@ -1,0 +1,1 @@
+"""Analyses that go beyond one adjustment: of revisions, of stability and of methods."""
