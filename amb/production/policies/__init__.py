@@ -1,0 +1,22 @@
+"""Publication policies, as pure functions from the last release and new data to the next release.
+
+The revision study and the workspace share them.
+"""
+
+from amb.production.policies.factors import Factors
+from amb.production.policies.policy import POLICIES, Policy
+from amb.production.policies.release import PUBLISHED, Break, Release
+from amb.production.policies.steps import first_release, next_release, rerun, review
+
+__all__ = [
+    "POLICIES",
+    "PUBLISHED",
+    "Break",
+    "Factors",
+    "Policy",
+    "Release",
+    "first_release",
+    "next_release",
+    "rerun",
+    "review",
+]

@@ -1,0 +1,61 @@
+"""The specs with which a release carries a model on between reviews."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amb.observed import Observed
+from amb.preadjust import log_spec
+from amb.spec import Spec
+from tramo import Span
+from tramo.regressors.outliers import Outlier
+
+
+def same_settings(old: Spec, new: Spec) -> bool:
+    """Whether the two differ at most in the values of their regressors and prior adjustments."""
+    if [r.name for r in old.regressors] != [r.name for r in new.regressors]:
+        return False
+    return old == new or old == replace(new, regressors=old.regressors, priors=old.priors)
+
+
+def brought_up_to_date(frozen: Spec, spec: Spec, observed: Observed) -> Spec:
+    """`frozen` with the regressors and priors that `spec` has now.
+
+    Where logs were the engine's choice, zeros are set aside, as an automatic run does.
+    """
+    set_aside, in_logs, span = frozen.set_aside, frozen.calendar_spec, observed.span
+    if spec.transform == "auto" and frozen.transform == "log":
+        zeros = [span.label(span.start + int(t)) for t in np.flatnonzero(observed.values == 0)]
+        set_aside = tuple(dict.fromkeys([*spec.set_aside, *zeros]))
+    if in_logs and not spec.calendar_spec:
+        in_logs = replace(in_logs, regressors=spec.regressors)
+    return replace(
+        frozen,
+        regressors=spec.regressors,
+        priors=spec.priors,
+        set_aside=set_aside,
+        calendar_spec=in_logs,
+    )
+
+
+def searching_from(first: int, model: Spec, spec: Spec, span: Span) -> Spec:
+    """`model` with the outlier search of `spec`, from the ordinal `first` on.
+
+    Outliers that were found there are searched for again, since an outlier's type shows only in
+    the periods after it.
+    """
+    if model.calendar_spec:
+        in_logs = searching_from(first, model.calendar_spec, log_spec(spec), span)
+        model = replace(model, calendar_spec=in_logs)
+    if spec.outliers == "none":
+        return model
+    given = {Outlier.parse(name, span) for name in spec.interventions}
+    outliers = {name: Outlier.parse(name, span) for name in model.interventions}
+    if spec.outliers_from:
+        first = max(first, span.ordinal(spec.outliers_from))
+    return replace(
+        model,
+        interventions=[name for name, o in outliers.items() if o in given or o.first < first],
+        outliers=spec.outliers,
+        outliers_from=span.label(first),
+    )
