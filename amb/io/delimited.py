@@ -140,9 +140,18 @@ def split_tall(text: IO[str], separator: str, lines: int) -> Grid | None:
     if len(frame) != lines or frame[width].to_numpy().any():
         return None
     cells = np.empty((lines, width), dtype=object, order="F")
+    padded = _may_be_padded(text, separator)
     for j in range(width):
-        cells[:, j] = np.fromiter(map(str.strip, frame[j].to_numpy()), object, len(frame))
+        column = frame[j].to_numpy()
+        cells[:, j] = np.fromiter(map(str.strip, column), object, lines) if padded else column
     return make_grid(cells, separator=separator, all_text=True)
+
+
+def _may_be_padded(text: IO[str], separator: str) -> bool:
+    text.seek(0)
+    blanks = {" ", "\t"} - {separator}
+    chunks = iter(lambda: text.read(CHUNK), "")
+    return any(not chunk.isascii() or any(blank in chunk for blank in blanks) for chunk in chunks)
 
 
 def _check_quotes(cell: str, line: int, separator: str) -> None:

@@ -91,6 +91,8 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
             raise InputError(next(iter(table.problems.values())))
     except InputError as error:
         raise InputError(f"{_prefix(source)}{error}") from None
+    except MemoryError:
+        raise InputError(f"{_prefix(source)}The table does not fit in memory. Split it.") from None
     return table
 
 

@@ -36,7 +36,7 @@ def check_large(
     if grid.transposed and lines > MAX_SERIES:
         place, top = int(grid.columns[last, column]) - 1, int(grid.lines[last, column])
         check_size(series=_count_figures(text, separator, place, top))
-    elif not grid.transposed and lines > MAX_OBSERVATIONS:
+    elif not grid.transposed and lines > min(MAX_OBSERVATIONS, MAX_SERIES):
         counts = _count_dates(text, separator, layout)
         check_size(series=max(counts, default=0), periods=len(counts))
 

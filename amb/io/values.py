@@ -149,6 +149,8 @@ def _convert(cells: list[Any], joined: str, mark: str, dropped: Counter[str]) ->
     """All at once where float() reads every cell rightly, which it does not 1_000."""
     if "_" not in joined and mark == ".":
         with suppress(ValueError):
+            return list(map(float, cells))
+        with suppress(ValueError):
             return [math.nan if cell == "" else float(cell) for cell in cells]
     values = []
     for cell in cells:

@@ -53,7 +53,7 @@ def _season_columns(texts: list[str]) -> list[int]:
     columns = [j for j, months in lengths.items() if months == min(lengths.values())]
     if len(columns) < 2:
         columns = [j for j, text in enumerate(texts) if is_small_count(text)]
-        numbers = [int(texts[j]) for j in columns]
+        numbers = [int(float(texts[j])) for j in columns]
         if (
             len(numbers) not in (2, 3, 4, 6, 12)
             or numbers != list(range(1, len(numbers) + 1))
@@ -91,7 +91,7 @@ def _stacked(
     for k in range(len(labels)):
         cells[1:, k] = fill_down(grid.texts(down[1:], labels[k]))
     cells[1:, -2] = [
-        f"{whole(grid.text(i, year))} {grid.text(header, j)}" for i in rows for j in seasons
+        f"{whole(grid.text(i, year))} {whole(grid.text(header, j))}" for i in rows for j in seasons
     ]
     cells[0, -2:] = "period", "value"
     # The months before the start and after the end are blank only to fill the rectangle.

@@ -261,7 +261,7 @@ def test_two_digit_years_cross_the_century():
 
 @pytest.mark.parametrize("turned", [False, True])
 @pytest.mark.parametrize("newest_first", [False, True])
-@pytest.mark.parametrize("titles", [GERMAN.split(), range(1, 13)])
+@pytest.mark.parametrize("titles", [GERMAN.split(), range(1, 13), np.arange(1.0, 13)])
 def test_year_by_month_grid(turned, newest_first, titles):
     figures = np.array([*FOOD, *[""] * 6], dtype=object).reshape(3, 12)
     rows = [[2015 + k, *row, 99999] for k, row in enumerate(figures)][:: -1 if newest_first else 1]
