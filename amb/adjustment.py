@@ -1,6 +1,6 @@
 """Putting the effects back and undoing the transform: one piece of code for every method."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 
 import numpy as np
@@ -47,7 +47,10 @@ class Adjustment:
     def split(self, horizon: int = 0) -> Split:
         if horizon not in self._splits:
             method = import_module(METHODS[self.spec.method])
-            self._splits[horizon] = method.split(self.preadjusted, self.spec, horizon)
+            split = method.split(self.preadjusted, self.spec, horizon)
+            self._splits[horizon] = (
+                replace(split, details=split.view(self)) if split.view else split
+            )
         return self._splits[horizon]
 
     @property
@@ -67,7 +70,9 @@ class Adjustment:
 
     def is_factor(self, name: str) -> bool:
         """Whether the series combines with the others by multiplication."""
-        return self.preadjusted.fit.log or (name == "calendar" and self.spec.transform == "mixed")
+        if self.preadjusted.fit.log or self.split().pseudo_additive:
+            return True
+        return name == "calendar" and self.spec.transform == "mixed"
 
     def values(self, horizon: int = 0) -> dict[str, Array]:
         """All of `SIGNALS`, and "modelled": y with estimates where values were set aside."""
@@ -108,6 +113,8 @@ class Adjustment:
         out["irregular"] = less(sa, join(out["trend"], out["transitory"]))
         if calendar_fit:
             out["calendar"] = np.asarray(factors)
+        if self.split(horizon).pseudo_additive:
+            sa, out = _pseudo_additive(calendar_adjusted, out, fit.log)
         return {
             "y": y,
             "sa": sa,
@@ -131,7 +138,12 @@ class Adjustment:
         if self.preadjusted.calendar_fit:
             covariances = self._with_calendar_factors(covariances, name, horizon, classical)
         freedom = None if classical else max(fit.estimation.degrees_of_freedom, 1)
-        return Estimate(self.values(horizon)[name], covariances, self.is_factor(name), freedom)
+        values, log = self.values(horizon), self.is_factor(name)
+        if log and not fit.log and self.split().pseudo_additive:
+            log = False  # the errors are in levels, and a factor is a ratio to the trend
+            if name in SIGNALS["y"] and name != "trend":
+                covariances = covariances * banded_products(1 / values["trend"][None], lags)
+        return Estimate(values[name], covariances, log, freedom)
 
     def _known(self, horizon: int) -> Flags:
         return np.append(~np.isnan(self.observed.values), np.zeros(horizon, bool))
@@ -158,3 +170,13 @@ class Adjustment:
         share = fit.share([r for r in fit.regressors if r.component == "calendar"])
         rows = (fit.beta_root.T * share) @ fit.design(horizon)
         return covariances + banded_products(rows * weight, lags)
+
+
+def _pseudo_additive(
+    calendar_adjusted: Array, components: dict[str, Array], log: bool
+) -> tuple[Array, dict[str, Array]]:
+    """sa, and the components as factors, where y = removed (sa + trend (seasonal - 1))."""
+    trend = components["trend"]
+    out = {name: x if log or name == "trend" else 1 + x / trend for name, x in components.items()}
+    sa = calendar_adjusted / out["prior"] - trend * (out["seasonal"] - 1)
+    return sa, out | {"irregular": sa / (trend * out["transitory"])}

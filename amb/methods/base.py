@@ -5,7 +5,7 @@ fit, logs or levels, and leaves the regression effects and the transform to `amb
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -36,6 +36,9 @@ class Split:
     Their names are trend, seasonal, transitory, stochastic_td and irregular. A method that
     estimates some effects itself lists their regressors in `taken_over` and adds its estimates to
     the parts, under the regressors' components.
+
+    With `pseudo_additive` the result is trend (seasonal + irregular - 1). The seasonal part is then
+    the log of the factor after a fit in logs, and trend (factor - 1) after one in levels.
     """
 
     parts: Mapping[str, Array]
@@ -45,6 +48,9 @@ class Split:
     taken_over: tuple[Regressor, ...] = ()
     settled: Mapping[str, Any] = field(default_factory=dict)  # options for the frozen spec
     fixed: Mapping[str, Any] = field(default_factory=dict)  # and those that fix coefficients too
+    linear: Mapping[str, Any] = field(default_factory=dict)  # and those that leave a linear filter
+    view: Callable[[Any], Any] | None = None  # makes `details` from the finished `Adjustment`
+    pseudo_additive: bool = False
     extra_day_effect: Array | None = None  # of a working day, if the method estimates it itself
 
 

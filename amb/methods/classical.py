@@ -2,9 +2,26 @@
 
 import numpy as np
 
+from amb.methods.base import Split
+from amb.methods.filtering import FilterErrors, completed
 from amb.methods.moving_average import annual_average
+from amb.preadjust import Preadjusted
+from amb.spec import Spec
 from tramo.arrays import Array
 from tramo.errors import InputError
+
+
+def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
+    """Multiplicative after a fit in logs. The model supplies the half years that the trend lacks."""
+    fit = preadjusted.fit
+    period, half = fit.span.period, fit.span.period // 2
+    y = fit.linearised(half, half)
+    found = decompose(
+        np.exp(y) if fit.log else y, period, multiplicative=fit.log, backcasts=half, forecasts=half
+    )
+    seasonal, trend = (np.log(x[half:-half]) if fit.log else x[half:-half] for x in found)
+    parts = completed(fit, seasonal, trend, horizon)
+    return Split(parts, FilterErrors(preadjusted, spec, parts))
 
 
 def decompose(

@@ -62,10 +62,10 @@ def _run(b1: Array, mode: str, names: tuple[str, ...], steps: Steps) -> X11Table
 
     si = arithmetic.remove(d.tables[1], d.trend.values)
     known = span.extended(steps.observed.stop - span.length)
-    choice = choose_seasonal_filter(si, known, arithmetic) if "auto" in names else None
+    choice = _seasonal_choice(si, known, steps) if "auto" in names else None
     seasonal_filter = _resolve(names, auto=choice or "3x5", default="3x5")
     seasonal = seasonal_filter(si, span, arithmetic)
-    trend = steps.trend(arithmetic.adjusted(d.tables[1], seasonal, d.trend.values), d.trend.filter)
+    trend = steps.trend(arithmetic.adjusted(d.tables[1], seasonal, d.trend.values), d.trend)
     final_trend = trend.values
     if mode == "log-additive":
         seasonal = np.exp(seasonal)
@@ -103,11 +103,20 @@ def _run(b1: Array, mode: str, names: tuple[str, ...], steps: Steps) -> X11Table
         ic_ratio=trend.ic_ratio,
         is_ratio=moving_seasonality_ratio(si[: known.length], span.period, arithmetic),
         seasonal_undecided=undecided,
+        chosen_seasonal=choice or ("undecided" if undecided else "auto"),
+        hendersons=trend.lengths,
         notes=(
             *seasonal_notes(asked, seasonal_filter, span, undecided),
             *trend_notes(trends, span),
         ),
     )
+
+
+def _seasonal_choice(si: Array, known: Span, steps: Steps) -> str | None:
+    held = steps.settings.chosen_seasonal
+    if held == "auto":
+        return choose_seasonal_filter(si, known, steps.arithmetic)
+    return None if held == "undecided" else held
 
 
 def _unbiased_trend(log_trend: Array, seasonal: Array, log_irregular: Array, period: int) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from amb.methods.moving_average import MovingAverage, slide
 from amb.methods.x11.modes import Arithmetic
 from tramo.arrays import Array, read_only
+from tramo.errors import InputError
 
 # By period, the lengths for a smooth, a middling and a rough series. Those for 6 periods are half
 # the monthly ones; 2 and 3 periods take the quarterly ones, as 3 terms would not smooth at all.
@@ -84,15 +85,23 @@ def ic_ratio(x: Array, period: int, arithmetic: Arithmetic) -> float:
     return float(of_irregular / of_trend) if of_trend else 999.0
 
 
-def choose_henderson(ratio: float, period: int, previous: Henderson | None) -> Henderson:
-    """The filter for a measured I/C `ratio`. The run's first, with no `previous`, is never long."""
+def choose_length(ratio: float, period: int, first: bool) -> int:
+    """The length for a measured I/C `ratio`. The run's `first` filter is never long."""
     short, middle, long = _LENGTHS[period]
     monthly_ratio = ratio * 12 / period
     if monthly_ratio < 1:
-        return Henderson.of_length(short, period)
-    if previous and monthly_ratio >= 3.5:
-        return Henderson.of_length(long, period)
-    if previous and period == 12:
+        return short
+    return long if monthly_ratio >= 3.5 and not first else middle
+
+
+def chosen_henderson(length: int, period: int, previous: Henderson | None) -> Henderson:
+    """The filter of a length that was chosen automatically."""
+    if length not in _LENGTHS[period]:
+        raise InputError(
+            f"X-11's chosen_hendersons holds {length}, which it never chooses with {period} "
+            "periods a year. Leave them out, or set henderson."
+        )
+    if previous and length == 13:
         # In the Census program the 13-term filter inherits the ratio of the step before.
-        return Henderson(middle, previous.end_ratio)
-    return Henderson.of_length(middle, period)
+        return Henderson(length, previous.end_ratio)
+    return Henderson.of_length(length, period)

@@ -10,6 +10,7 @@ from tramo.span import PERIODS
 
 MODES = ("multiplicative", "additive", "log-additive", "pseudo-additive")
 SEASONAL_FILTERS = ("auto", "3x1", "3x3", "3x5", "3x9", "3x15", "stable", "x11default")
+CHOSEN_SEASONALS = ("auto", "3x3", "3x5", "3x9", "undecided")
 LONGEST_HENDERSON = 101
 LONGEST_EXTENSION = 120
 
@@ -25,6 +26,9 @@ class X11Settings:
     henderson: the odd length of the trend filter, or "auto" (by the I/C ratio).
     sigma_limits: an irregular loses weight from the first limit on, and has none at the second.
     forecasts, backcasts: periods by which the model extends the series; "auto" is one year.
+    chosen_seasonal, chosen_hendersons: what the two automatic choices are held at, as a frozen spec
+        records them: the filter of D10, and the lengths for B7, C7, D7 and D12. Setting a filter
+        would not repeat an automatic run, whose earlier steps use other filters than its last.
     """
 
     mode: str = "auto"
@@ -33,10 +37,14 @@ class X11Settings:
     sigma_limits: tuple[float, float] = (1.5, 2.5)
     forecasts: int | Literal["auto"] = "auto"
     backcasts: int | Literal["auto"] = 0
+    chosen_seasonal: str = "auto"
+    chosen_hendersons: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         require_choice("X-11's mode", self.mode, ("auto", *MODES))
+        require_choice("X-11's chosen_seasonal", self.chosen_seasonal, CHOSEN_SEASONALS)
         checked = {
+            "chosen_hendersons": _chosen_hendersons(self.chosen_hendersons),
             "seasonal_filter": _seasonal_filter(self.seasonal_filter),
             "henderson": _count("henderson", self.henderson, range(3, LONGEST_HENDERSON + 1, 2)),
             "sigma_limits": _sigma_limits(self.sigma_limits),
@@ -75,6 +83,20 @@ def _seasonal_filter(value: Any) -> str | tuple[str, ...]:
     for name in value if listed else [value]:
         require_choice("X-11's seasonal_filter", name, SEASONAL_FILTERS)
     return tuple(map(str, value)) if listed else str(value)
+
+
+def _chosen_hendersons(value: object) -> tuple[int, ...]:
+    listed = isinstance(value, list | tuple) and len(value) in (0, 4)
+    if (
+        isinstance(value, list | tuple)
+        and listed
+        and all(n in (5, 7, 9, 11, 13, 23) for n in value)
+    ):
+        return tuple(map(int, value))
+    raise InputError(
+        "X-11's chosen_hendersons holds the four lengths that an automatic run chose, such as "
+        f"(13, 13, 13, 9); got {value!r:.80}. To set a length, use henderson."
+    )
 
 
 def _count(name: str, value: object, allowed: range) -> int | str:

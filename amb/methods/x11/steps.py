@@ -6,12 +6,14 @@ import numpy as np
 
 from amb.methods.moving_average import annual_average
 from amb.methods.x11.extremes import extreme_weights, replace_extremes
-from amb.methods.x11.henderson import Henderson, choose_henderson, ic_ratio
+from amb.methods.x11.henderson import Henderson, choose_length, chosen_henderson, ic_ratio
 from amb.methods.x11.modes import Arithmetic
 from amb.methods.x11.seasonal import SeasonalFilter, fill_ends
 from amb.methods.x11.settings import X11Settings
 from tramo.arrays import Array
 from tramo.span import Span
+
+_ZERO_FACTOR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Trend:
     filter: Henderson
     ic_ratio: float
     mended: tuple[int, ...]
+    lengths: tuple[int, ...]  # of the run's Henderson filters up to this one
 
 
 @dataclass(frozen=True)
@@ -56,8 +59,11 @@ class Steps:
         tables[5] = fill_ends(self.first_seasonal(si, inner_span, arithmetic), period)
         tables[6] = arithmetic.remove(x, tables[5])
         if arithmetic.pseudo:  # its ends have no trend yet, and stay ratios
-            tables[6][inner] = arithmetic.adjusted(x[inner], tables[5][inner], average)
-        trend = self.trend(tables[6], previous.trend.filter if previous else None)
+            pseudo = np.abs(tables[5]) < _ZERO_FACTOR  # but for a month that is always zero
+            pseudo[inner] = True
+            adjusted = arithmetic.adjusted(x, tables[5], np.pad(average, half, "edge"))
+            tables[6][pseudo] = adjusted[pseudo]
+        trend = self.trend(tables[6], previous.trend if previous else None)
         return Part(tables | {7: trend.values}, trend)
 
     def to_extremes(self, series: Array, previous: Part | None) -> Part:
@@ -89,17 +95,19 @@ class Steps:
         replaced = replace_extremes(si, weights, span.period)
         return replaced, np.where(weights < 1, replaced, np.nan)
 
-    def trend(self, x: Array, previous: Henderson | None) -> Trend:
+    def trend(self, x: Array, previous: Trend | None) -> Trend:
         """The Henderson trend of an adjusted series."""
         period, length = self.span.period, self.settings.henderson
         ratio = ic_ratio(x[: self.observed.stop], period, self.arithmetic)
+        earlier, held = previous.lengths if previous else (), self.settings.chosen_hendersons
         if length == "auto":
-            henderson = choose_henderson(ratio, period, previous)
+            length = held[len(earlier)] if held else choose_length(ratio, period, not previous)
+            henderson = chosen_henderson(length, period, previous.filter if previous else None)
         else:
             henderson = Henderson.of_length(length, period)
         values = henderson(x)
         mended = _make_positive(values, self.observed) if self.arithmetic.ratios else ()
-        return Trend(values, henderson, ratio, mended)
+        return Trend(values, henderson, ratio, mended, (*earlier, length))
 
     def _weights(self, irregular: Array, span: Span) -> Array:
         deviations = irregular - self.arithmetic.neutral

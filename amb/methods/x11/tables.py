@@ -40,6 +40,8 @@ class X11Tables:
     ic_ratio: float  # measured for D12
     is_ratio: float  # the moving seasonality ratio, up to the last observation
     seasonal_undecided: bool  # the I/S ratio chose no filter, so that 3x5 stood in
+    chosen_seasonal: str  # as in `X11Settings`
+    hendersons: tuple[int, ...]  # the lengths for B7, C7, D7 and D12
     notes: tuple[str, ...]
 
     def __getitem__(self, name: str) -> Array:
