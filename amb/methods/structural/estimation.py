@@ -87,7 +87,7 @@ def fit_model(
     peaks.sort(key=lambda peak: -peak.height)
     if peaks[0].height == -np.inf:
         raise InputError(
-            "With these fixed parameters the structural model leaves no room for chance. "
+            "With these fixed or starting values the structural model leaves no room for chance. "
             "Give the irregular or the level a standard deviation above zero."
         )
     peaks[0] = _settle(surface, peaks[0])

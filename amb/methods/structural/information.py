@@ -18,8 +18,8 @@ from tramo.arrays import Array, Integers
 from tramo.jit import kernel
 
 
-def average_information(model: Model, filtered: Filtered, u: Array) -> Array:
-    """A, for the same parameters as the score; `u` is W y."""
+def average_information(model: Model, filtered: Filtered, u: Array, chain: Array) -> Array:
+    """A, for coordinates by which the score's parameters have the derivatives `chain`; u = W y."""
     values, (loadings, damping) = filtered.values, filtered.system[:2]
     z = _shock_columns(u, loadings, damping, model.state_parameters, len(values))
     z[np.arange(len(u)), model.noise_parameters] = u
@@ -30,6 +30,7 @@ def average_information(model: Model, filtered: Filtered, u: Array) -> Array:
         lagged = variance * _lagged_column(u, cmath.rect(rho, frequency))
         z[:, by_damping] = lagged.real / rho + 2 * rho * variance * z[:, shock]
         z[:, by_years] = lagged.imag * (frequency / years)
+    z *= chain
     _whiten(z, loadings, damping, filtered.gains, filtered.weights)
     explained = filtered.errors[:, 1:].T @ z
     return np.asarray(0.5 * (z.T @ z - explained.T @ explained))

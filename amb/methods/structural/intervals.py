@@ -21,13 +21,14 @@ _MOST_POINTS = 12
 
 
 def intervals(fit: Fit, uncertainty: Uncertainty) -> tuple[Array, Array]:
-    """The lower and upper ends of 95% intervals, NaN for a fixed parameter."""
-    surface = fit.surface
+    """The lower and upper ends of 95% intervals, NaN if fixed or not converged."""
+    surface, ends = fit.surface, np.full((2, len(fit.point)), np.nan)
+    if not fit.converged:
+        return ends[0], ends[1]
     peaks = [peak for peak in fit.peaks if _distance(fit, peak) < _Z]
     spreads = uncertainty.standard_errors / surface.slopes(fit.point, fit.values)
     strides = np.clip(_Z * np.nan_to_num(spreads, nan=0.3), 0.01, 1.0)
-    ends = np.full((2, len(fit.point)), np.nan)
-    for i in np.flatnonzero(surface.free):
+    for i in np.flatnonzero(surface.free).tolist():
         peaks.sort(key=lambda peak: peak.point[i])
         ends[0, i] = _end(fit, i, peaks[0], -strides[i], max(surface.bounds[0][i], 0.0))
         ends[1, i] = _end(fit, i, peaks[-1], strides[i], surface.bounds[1][i])

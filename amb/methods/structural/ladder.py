@@ -86,7 +86,8 @@ class Ladder:
 
     @property
     def best(self) -> Rung:
-        return min(self.rungs, key=lambda rung: rung.aic)
+        """By AIC; but a likelihood that was still rising may have no top, and comes last."""
+        return min(self.rungs, key=lambda rung: (not rung.fit.converged, rung.aic))
 
 
 def climb_ladder(problem: Problem, settings: StructuralSettings, lowest: str = "I") -> Ladder:

@@ -129,7 +129,7 @@ def redundant_column(design: Array) -> int | None:
     lengths = np.linalg.norm(design, axis=0)
     lengths[lengths == 0] = 1.0
     left = np.zeros(columns)
-    left[:rows] = np.abs(np.linalg.qr(design / lengths, mode="r").diagonal())
+    left[:rows] = np.abs(np.diagonal(np.linalg.qr(design / lengths, mode="r")))
     # The normal equations square the condition number, hence a wider margin than for rounding.
     redundant = np.flatnonzero(left < 1e3 * RANK_TOLERANCE)
     return int(redundant[0]) if len(redundant) else None

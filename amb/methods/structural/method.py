@@ -80,7 +80,7 @@ def _choose(handover: Handover, settings: StructuralSettings) -> tuple[Rung, lis
         plain = replace(settings, cycles=0, drift=False)
         note = "The series is too short for a cycle or for drifting coefficients, so it has none."
         return fit_rung(problem, on_rung(lowest, plain, problem)), [note]
-    names = ", ".join(rung.name for rung in ladder.rungs)
+    names = ", ".join(r.name for r in ladder.rungs if r.fit.converged or r is ladder.best)
     return ladder.best, [f"Of the structural rungs {names}, {ladder.best.name} has the least AIC."]
 
 

@@ -17,7 +17,8 @@ def describe(
     if not rung.fit.converged:
         notes.append(
             "The estimation of the structural model did not converge; the figures come from the "
-            "best parameters found. Try a lower rung or more starts."
+            "best parameters found, and the bands leave out their error. Try a lower rung or more "
+            "starts."
         )
     return notes
 

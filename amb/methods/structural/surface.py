@@ -95,7 +95,7 @@ class Surface:
         chain, k = self.slopes(point, filtered.values), len(self.units)
         by_value, u = score(self.model, filtered)
         chain[:k] = self.units**2 * np.sinh(2 * point[:k])
-        curvature = average_information(self.model, filtered, u) * (chain[:, None] * chain)
+        curvature = average_information(self.model, filtered, u, chain)
         # Where a variance is pressed toward zero, the bend of its coordinate makes the peak.
         bend = np.zeros(len(point))
         bend[:k] = np.maximum(-2 * self.units**2 * by_value[:k], 0)

@@ -21,7 +21,7 @@ class Uncertainty:
     `share * (f(neighbour) - f(estimate))^2` is the variance that their error gives it.
     """
 
-    status: tuple[str, ...]  # "estimated", "at bound", "fixed" or "not identified"
+    status: tuple[str, ...]  # "estimated", "at bound", "fixed", "not identified", "not converged"
     standard_errors: Array
     neighbours: tuple[tuple[float, Array], ...]  # (share, parameters)
 
@@ -34,12 +34,15 @@ def assess(fit: Fit) -> Uncertainty:
     surface, point = fit.surface, fit.point
     least, greatest = surface.bounds
     floor = np.maximum(least, 0.0)
+    if not fit.converged:
+        words = tuple("not converged" if free else "fixed" for free in surface.free)
+        return Uncertainty(words, np.full(len(point), np.nan), ())
     status = _status(fit, (point <= floor + 1e-9) | (point >= greatest - 1e-9))
     inside = np.array([word == "estimated" for word in status])
     axes = _axes(fit, inside)
     spread = np.where(inside, np.sqrt((axes**2).sum(axis=0)), np.nan)
     neighbours = [(0.5, _neighbour(fit, sign * axis)) for axis in axes for sign in (-1, 1)]
-    for i in np.flatnonzero(surface.free & (fit.values == 0)):
+    for i in np.flatnonzero(surface.free & (fit.values == 0)).tolist():
         neighbours.append((1.0, surface.values(_raised(fit, i))))
     return Uncertainty(
         status=status,
