@@ -23,6 +23,12 @@ class Outcome(NamedTuple):
         """Whether it fails at 5% or passes its limit; None if it was not made."""
         return (self.p_value < LEVEL or self.statistic > self.limit) if self.made else None
 
+    @property
+    def note(self) -> str:
+        if not self.made:
+            return f"not made: {self.obstacle}"
+        return "" if math.isnan(self.limit) else f"limit {self.limit:g}"
+
 
 TOO_SHORT = Outcome(obstacle="too few observations")
 NO_NOISE = Outcome(obstacle="no noise to test against")

@@ -1,6 +1,8 @@
 """The tests that every series gets: in linear time, and without pandas."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +37,20 @@ TITLES = {
 }
 
 
-def group_of(name: str) -> str:
+class Row(NamedTuple):
+    """A test as it is shown."""
+
+    name: str
+    group: str
+    title: str
+    outcome: Outcome
+
+
+def rows(tests: Mapping[str, Outcome]) -> list[Row]:
+    return [Row(name, _group_of(name), title, tests[name]) for name, title in TITLES.items()]
+
+
+def _group_of(name: str) -> str:
     if name in residuals.NAMES:
         return "Residuals"
     return "Left in the adjusted series" if name.startswith(("sa_", "irregular_")) else "Fit"
@@ -98,3 +113,14 @@ def outliers(adjustment: Adjustment) -> list[Outlier]:
 
 def removes_seasonal(adjustment: Adjustment) -> bool:
     return adjustment.preadjusted.fit.seasonal and "seasonal" in adjustment.split().parts
+
+
+def seasonal_ratios(adjustment: Adjustment, horizon: int = 0) -> Array:
+    """|seasonal| / its standard error, with known coefficients as in SEATS."""
+    split, fit = adjustment.split(horizon), adjustment.preadjusted.fit
+    seasonal, period = split.parts["seasonal"], fit.span.period
+    variances = split.errors.covariances(("seasonal",), fit.share(()), 0, classical=True)[0]
+    # In logs the bias correction has moved the seasonal off zero.
+    centred = seasonal - seasonal[: fit.span.length // period * period].mean()
+    ratios: Array = np.abs(centred) / np.sqrt(np.maximum(variances, resolution(adjustment) ** 2))
+    return ratios

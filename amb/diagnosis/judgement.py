@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from amb.adjustment import Adjustment
-from amb.diagnosis.battery import removes_seasonal
+from amb.diagnosis.battery import removes_seasonal, seasonal_ratios
 from diagnostics.innovations import has_noise
 from diagnostics.outcome import Outcome
+from diagnostics.quality import significance
 from diagnostics.verdict import Finding, Setting, findings
 from seats.approximation import divergence
 
@@ -26,7 +27,8 @@ def judge(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> list[Finding]
         trading_days=preadjusted.trading_days is not None,
         model_based=adjustment.spec.method == "seats",
     )
-    found = [*findings(tests, setting), *_of_data(adjustment, tests), *_of_result(adjustment)]
+    found = [*findings(tests, setting), *_of_data(adjustment, tests)]
+    found += [*_of_result(adjustment), *_of_decomposition(adjustment)]
     return sorted(found, key=lambda finding: -finding.severity)
 
 
@@ -59,8 +61,7 @@ def _of_data(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> Iterator[F
 
 
 def _of_result(adjustment: Adjustment) -> Iterator[Finding]:
-    preadjusted, values = adjustment.preadjusted, adjustment.values()
-    fit = preadjusted.fit
+    fit, values = adjustment.preadjusted.fit, adjustment.values()
     never_negative = np.nanmin(adjustment.observed.values) >= 0
     if never_negative and values["sa"].min() < -1e-9 * np.abs(values["y"]).max():
         yield Finding(
@@ -73,8 +74,22 @@ def _of_result(adjustment: Adjustment) -> Iterator[Finding]:
         yield Finding(
             "unsettled", 1.0, "The ARMA estimates did not settle. Try lower orders in arima."
         )
+
+
+def _of_decomposition(adjustment: Adjustment) -> Iterator[Finding]:
+    preadjusted, fit = adjustment.preadjusted, adjustment.preadjusted.fit
     if adjustment.spec.method != "seats" or fit.estimation.exact:
         return
+    if removes_seasonal(adjustment):
+        ratios, year = seasonal_ratios(adjustment), fit.span.period
+        years = ratios[-year:], ratios[(len(ratios) - year) // 2 :][:year]
+        if all(significance(part, year) == "not significant" for part in years):
+            yield Finding(
+                "faint_seasonal",
+                1.1,
+                "The seasonal component is not significant, in the last year or in mid-series, so "
+                "the adjustment may only add revisions. Try seasonal=False.",
+            )
     decomposed = preadjusted.decomposed[0].model
     if decomposed != fit.model and divergence(fit.model, decomposed) > MOST_LOSS:
         yield Finding(
