@@ -8,6 +8,7 @@ import numpy as np
 import seats
 from amb.conventions import CONVENTIONS, Conventions
 from amb.effects import prior_terms
+from amb.length_factors import fixed_factors, with_census_leap_year
 from amb.observed import LEAST_YEARS, Observed
 from amb.spec import Spec
 from tramo import InputError, Span
@@ -141,16 +142,29 @@ def _fit(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
         spec, span, inside, {n: x for n, x in fixed.items() if n not in unused}, notes
     )
     if model_span == span:
-        fit = identify(y, span, request)
+        fit = _identify(y, span, request, spec)
     else:
         if request.log is None and (y <= 0).any():
             request = replace(request, log=False)
             notes.append("The series is modelled in levels, since not all of it is positive.")
         part = y[model_span.start - span.start : model_span.stop - span.start]
-        fit = carry_over(identify(part, model_span, request), y, span, beyond, fixed)
+        fit = _identify(part, model_span, request, spec)
+        fit = carry_over(fit, y, span, beyond, {**fixed, **fit.sample.fixed})
         notes.append(f"The model was chosen and estimated from {model_span} and applied to {span}.")
     notes += fit.notes
     return fit
+
+
+def _identify(y: Array, span: Span, request: Request, spec: Spec) -> RegArima:
+    fit = identify(y, span, request)
+    tied_to_trading_days = (
+        request.conventions.leap_year_by_length
+        and spec.leap_year == "auto"
+        and spec.trading_days not in ("none", "stock")
+        and not (spec.length_of_period or "leap_year" in spec.coefficients)
+        and not fixed_factors(spec.coefficients, spec.log)
+    )
+    return with_census_leap_year(fit, request) if tied_to_trading_days else fit
 
 
 def _touches(outlier: Outlier, span: Span) -> bool:
@@ -197,7 +211,7 @@ def _request(
         mean=_switch(spec.mean),
         orders=spec.order_limits,
         calendar=choices,
-        given=(*interventions, *own),
+        given=(*fixed_factors(fixed, spec.log), *interventions, *own),
         search=search,
         fixed=fixed,
         start=spec.starting_values,

@@ -11,8 +11,8 @@ class Conventions:
     ramp_by_slope: bool
     # The sign, before the break, of a seasonal outlier in its own month.
     seasonal_outlier_sign: float
-    # In logs and with trading days, February is divided by its length over 28.25 instead of
-    # getting an estimated leap-year coefficient.
+    # A leap year that is left open comes and goes with the trading days. In logs, February is then
+    # divided by its length over 28.25 instead of getting an estimated coefficient.
     leap_year_by_length: bool
     # The likelihood is that of the observed values; otherwise a gap is a plain additive outlier.
     exact_gaps: bool
