@@ -12,7 +12,7 @@ from tramo.errors import InputError
 
 
 def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
-    """Multiplicative after a fit in logs. The model supplies the half years that the trend lacks."""
+    """Multiplicative after a fit in logs. The model extends the series for the trend."""
     fit = preadjusted.fit
     period, half = fit.span.period, fit.span.period // 2
     y = fit.linearised(half, half)

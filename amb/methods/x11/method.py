@@ -9,6 +9,7 @@ from amb.methods.base import Split
 from amb.methods.filtering import FilterErrors, carried, completed, repeated, with_irregular
 from amb.methods.x11.details import X11Details
 from amb.methods.x11.engine import decompose
+from amb.methods.x11.extension import extended
 from amb.methods.x11.settings import X11Settings
 from amb.methods.x11.tables import X11Tables
 from amb.preadjust import Preadjusted
@@ -33,7 +34,8 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         b1, notes = _with_effects(fit, left_in, after, before)
     else:
         left_in, notes = (), []
-        b1 = np.exp(fit.linearised(after, before)) if fit.log else fit.linearised(after, before)
+        b1 = extended(fit, after, before)
+        b1 = np.exp(b1) if fit.log else b1
     span = fit.span.extended(after, before)
     run = decompose(b1, span, mode, settings, backcasts=before, forecasts=after)
     parts, settled = _parts(run, fit, left_in, horizon), _settled(settings, run)
@@ -53,10 +55,10 @@ def _mode(asked: str, log: bool, spec: Spec) -> str:
     if asked == "auto":
         return "multiplicative" if log else "additive"
     if asked != "pseudo-additive" and log == (asked == "additive"):
-        scale, other = ("levels", "none") if log else ("logs", "log")
+        needed, found, other = ("levels", "logs", "none") if log else ("logs", "levels", "log")
         raise InputError(
-            f"X-11's {asked} mode needs a fit in {scale}, and transform={spec.transform!r} gave "
-            f"none. Use transform={other!r}, or leave the mode at 'auto'."
+            f"X-11's {asked} mode needs a fit in {needed}, but transform={spec.transform!r} gave "
+            f"one in {found}. Use transform={other!r}, or leave the mode at 'auto'."
         )
     if asked == "pseudo-additive" and not log and (spec.priors or spec.transform == "mixed"):
         raise InputError(
@@ -72,7 +74,7 @@ def _with_effects(
     """B1 for the pseudo-additive mode in levels: the series itself, filled in by the model."""
     n, gaps, notes = fit.span.length, fit.sample.gaps, []
     span = fit.span.extended(after, before)
-    b1 = fit.linearised(after, before)
+    b1 = extended(fit, after, before)
     for regressor in effects:
         b1 += regressor.columns(span) @ fit.beta[fit.share([regressor]) > 0]
     if effects:
