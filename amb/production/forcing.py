@@ -48,6 +48,15 @@ class AnnualTotals:
             first_period=self.first_period,
         )
 
+    def force_within(self, sa: Array, target: Array, span: Span) -> Array:
+        """As `force`, for a series that is NaN before its start and after its end."""
+        known = np.flatnonzero(~np.isnan(sa))
+        first, stop = int(known[0]), int(known[-1]) + 1
+        own = span.extended(after=stop - span.length, before=-first)
+        forced = sa.copy()
+        forced[first:stop] = self.force(sa[first:stop], target[first:stop], own)
+        return forced
+
 
 def totals_from(given: object) -> AnnualTotals | None:
     """From a dict of settings, a method's name, True for the defaults, or False for none."""

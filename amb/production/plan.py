@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from amb.io.spec_values import spec_from_values, spec_to_values
+from amb.io.spec_values import plain, spec_from_values, spec_to_values
 from amb.production.forcing import AnnualTotals, totals_from
 from amb.production.scheme import check_scheme, scheme_from
 from amb.spec import DEFAULT, Spec
@@ -24,7 +24,7 @@ class Plan:
         dict may also hold the series' own "annual_totals" and "policy".
     aggregates: by name, an `Aggregate` or a dict of its fields.
     annual_totals: an `AnnualTotals`, a dict of its fields or a method's name.
-    policy: the settings of the publication policy, which only a workspace reads.
+    policy: the name or the settings of the publication policy, which only a workspace reads.
     sources: the files that the plan was read from.
     """
 
@@ -32,7 +32,7 @@ class Plan:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     aggregates: Mapping[str, Any] = field(default_factory=dict)
     annual_totals: Any = None
-    policy: Mapping[str, Any] = field(default_factory=dict)
+    policy: Any = field(default_factory=dict)
     sources: tuple[Path, ...] = field(default=(), compare=False)
     _specs: dict[str, Spec] = field(default_factory=dict, init=False, compare=False, repr=False)
 
@@ -90,6 +90,15 @@ class Plan:
             overrides[name] = spec_to_values(spec, self.default) | kept
         return replace(self, overrides=overrides)
 
+    def only_for(self, columns: Collection[str]) -> "Plan":
+        """The plan without other series, and without the aggregates that need them."""
+        scheme, known = self.aggregates, {*columns, *self.aggregates}
+        while lost := [n for n, a in scheme.items() if not a.terms.keys() <= known]:
+            scheme = {name: each for name, each in scheme.items() if name not in lost}
+            known = {*columns, *scheme}
+        overrides = {name: own for name, own in self.overrides.items() if name in known}
+        return replace(self, overrides=overrides, aggregates=scheme)
+
     def check(self, columns: Collection[str]) -> None:
         """Refuses a plan that names series which a table with these columns lacks."""
         known = {*columns, *self.aggregates}
@@ -116,6 +125,7 @@ def naming(place: object) -> Iterator[None]:
 
 
 def _policy(given: object) -> dict[str, Any]:
-    if not isinstance(given, Mapping):
-        raise InputError(f"policy must be a table of settings; got {given!r:.80}.")
-    return dict(given)
+    settings = {"name": given} if isinstance(given, str) else plain(given)
+    if not isinstance(settings, dict):
+        raise InputError(f"policy must be a name or a table of settings; got {given!r:.80}.")
+    return settings

@@ -1,0 +1,196 @@
+"""Maps a function over many series: here, in worker processes, or on an executor."""
+
+import logging
+import multiprocessing
+import os
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent import futures
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
+
+from amb.bands import require_count
+from amb.production.processes import Processes, can_fork
+from tramo.errors import InputError
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+MAX_WORKERS = 1024
+LARGEST_CHUNK = 32  # a fifth of a second of automatic runs, against a millisecond to hand it over
+ATTEMPTS = 2  # of an item on its own, since a worker may die of something else
+_CHUNKS_ON_EXECUTOR = 2048
+
+_log = logging.getLogger("amb")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why an item has no value."""
+
+    reason: str
+
+
+def attempt(function: Callable[[Item], Value], item: Item) -> Value | Failure:
+    try:
+        return function(item)
+    except InputError as error:
+        return Failure(str(error))
+    except Exception as error:
+        return Failure(f"A fault in amb ({type(error).__name__}: {error}). Please report it.")
+
+
+def map_in_workers(
+    function: Callable[[Item], Value],
+    items: Sequence[Item],
+    *,
+    workers: int | None = None,
+    executor: Any = None,
+    least_per_worker: int = 50,
+) -> Generator[tuple[int, Value | Failure]]:
+    """Yields each item's position with its value, in the order in which they are done.
+
+    An item that raises an exception, or whose worker keeps dying, gives a `Failure`. Closing the
+    generator stops the workers.
+
+    Args:
+        function: one that workers can import, or a `partial` of one.
+        workers: how many processes; 1 works in this one. By default every core is used that
+            would get `least_per_worker` items.
+        executor: instead, a `distributed.Client` or a `concurrent.futures.Executor`.
+    """
+    if executor is not None and workers is not None:
+        raise InputError("Give either workers or an executor, which has its own.")
+    count = _count(workers, len(items), least_per_worker)
+    # BLAS threads gain nothing on matrices this small, and their number could change the last bit.
+    with threadpool_limits(1):
+        if executor is None and count <= 1:
+            yield from ((i, attempt(function, item)) for i, item in enumerate(items))
+            return
+        work, queue = partial(_attempt_all, function), _Queue(len(items))
+        if executor is not None:
+            try:
+                yield from _drain(queue, items, _Executor(work, executor))
+            except futures.BrokenExecutor as error:
+                _log.warning("The executor has stopped (%s); this machine does the rest.", error)
+                queue.recall()
+        if queue:
+            yield from _drain(queue, items, Processes(work, count))
+
+
+def _count(workers: int | None, items: int, least: int) -> int:
+    if workers is not None:
+        count = min(require_count("workers", workers, MAX_WORKERS), items)
+    else:
+        affinity = getattr(os, "sched_getaffinity", None)
+        cores = len(affinity(0)) if affinity else min(os.cpu_count() or 1, 60)  # Windows' limit
+        # A fresh interpreter needs over a second before it starts work.
+        count = min(cores, items // (least if can_fork() else 4 * least))
+    # The workers of other pools may not have children.
+    return 1 if multiprocessing.current_process().daemon else max(count, 1)
+
+
+def _attempt_all(function: Callable[[Item], Value], items: list[Item]) -> list[Value | Failure]:
+    return [attempt(function, item) for item in items]
+
+
+class _Queue:
+    """Positions that wait. Chunks shrink towards the end, so that all workers end together."""
+
+    def __init__(self, count: int) -> None:
+        self.running: set[range] = set()
+        self._fresh = range(count)
+        self._again: deque[range] = deque()
+        self._losses: Counter[range] = Counter()
+
+    def __bool__(self) -> bool:
+        return bool(self._fresh or self._again)
+
+    def take(self, workers: int) -> range:
+        if self._again:
+            chunk = self._again.popleft()
+        else:
+            size = min(len(self._fresh) // (4 * workers) + 1, LARGEST_CHUNK)
+            size = size if self._fresh.start else min(size, 4)  # the first runs alone
+            chunk, self._fresh = self._fresh[:size], self._fresh[size:]
+        self.running.add(chunk)
+        return chunk
+
+    def retry(self, chunk: range) -> bool:
+        """Queues the items of a lost chunk one by one, to find out which of them is at fault."""
+        self._losses[chunk] += 1
+        if self._losses[chunk] >= ATTEMPTS:
+            return False
+        self._again.extend(range(i, i + 1) for i in chunk)
+        return True
+
+    def recall(self) -> None:
+        self._again.extend(self.running)
+        self.running.clear()
+
+
+def _drain(
+    queue: _Queue, items: Sequence[Any], pool: "Processes | _Executor"
+) -> Iterator[tuple[int, Any]]:
+    with closing(pool):
+        pool.start()
+        # One worker goes first and leaves the kernels that it compiles on disk for the others.
+        room = 1
+        while queue or queue.running:
+            while queue and len(queue.running) < room:
+                chunk = queue.take(min(pool.capacity, 16))
+                pool.submit(chunk, [items[i] for i in chunk])
+            for chunk, values in pool.finished():
+                queue.running.remove(chunk)
+                if not isinstance(values, BaseException):
+                    yield from zip(chunk, values, strict=True)
+                elif not queue.retry(chunk):
+                    yield chunk.start, Failure(f"It was lost {ATTEMPTS} times: {values}.")
+            room = pool.capacity
+
+
+class _Executor:
+    """The user's executor, with the methods of `Processes`."""
+
+    capacity = _CHUNKS_ON_EXECUTOR
+
+    def __init__(self, function: Callable[[Any], Any], executor: Any) -> None:
+        if hasattr(executor, "get_executor"):  # Dask
+            executor = executor.get_executor(pure=False)
+        if not callable(getattr(executor, "submit", None)):
+            raise InputError(
+                "executor must be a distributed.Client or a concurrent.futures.Executor; "
+                f"got {executor!r:.80}."
+            )
+        self._function, self._executor = function, executor
+        self._keys: dict[futures.Future[Any], range] = {}
+
+    def start(self) -> None:
+        """Its owner has started it."""
+
+    def submit(self, key: range, task: Any) -> None:
+        try:
+            self._keys[self._executor.submit(self._function, task)] = key
+        except Exception as error:
+            raise futures.BrokenExecutor(str(error)) from error
+
+    def finished(self) -> list[tuple[range, Any]]:
+        futures.wait(self._keys, timeout=1, return_when=futures.FIRST_COMPLETED)
+        # Not the futures that `wait` gives: it misses those cancelled by a shutdown.
+        done = [future for future in self._keys if future.done()]
+        return [(self._keys.pop(future), _outcome(future)) for future in done]
+
+    def close(self) -> None:
+        for future in self._keys:
+            future.cancel()
+
+
+def _outcome(future: "futures.Future[Any]") -> Any:
+    error = futures.CancelledError("cancelled") if future.cancelled() else future.exception()
+    if isinstance(error, futures.BrokenExecutor):
+        raise error
+    return future.result() if error is None else error
