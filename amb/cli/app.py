@@ -1,0 +1,66 @@
+"""The command `amb`: its subcommands and its exit status."""
+
+import io
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from amb.cli import adjust, demo
+from amb.cli.commands import BAD_INPUT, FAULT, add_command, new_app
+from amb.version import __version__
+from tramo.errors import InputError
+
+app = new_app(
+    "Seasonal adjustment with error bands: TRAMO-SEATS, with X-11 beside it.",
+    examples=["amb demo", "amb adjust sales.xlsx -o out", "amb adjust --help"],
+)
+add_command(app, demo.demo, demo.EXAMPLES)
+add_command(app, adjust.adjust, adjust.EXAMPLES)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"amb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command line and gives its exit status."""
+    try:
+        typer.main.get_command(app).main(arguments, prog_name="amb")
+    except SystemExit as ended:
+        return int(ended.code or 0)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("Error: The memory is full. Take fewer series at a time.", file=sys.stderr)
+        return BAD_INPUT
+    except Exception:
+        # Python's own status, 1, would say that output was written.
+        traceback.print_exc()
+        print("This is a fault in amb. Please report it with the lines above.", file=sys.stderr)
+        return FAULT
+    return 0
+
+
+def main() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a series' name may be in any script
+    # As an exception it ends the workers and removes the drafts, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.exit(run())
