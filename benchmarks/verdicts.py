@@ -1,6 +1,6 @@
 """The size and power of the diagnostic tests, and the verdicts, on simulated series.
 
-python -m benchmarks.verdicts [--series 300]
+python -m benchmarks.verdicts [--series 400] [--seed 1]
 """
 
 import argparse
@@ -78,10 +78,6 @@ def with_trading_days(rng, n):
     return plain(rng, n) + 0.008 * TradingDays("working").columns(Span(12, 24000, n))[:, 0]
 
 
-def with_new_pattern(rng, n):
-    return plain(rng, n) + 0.1 * pattern(rng, n) * (np.arange(n) >= n - 36)
-
-
 def with_spikes(rng, n, at):
     z = plain(rng, n)
     z[at] += 0.25 * rng.choice([-1, 1], len(at))
@@ -101,19 +97,19 @@ class Fault(NamedTuple):
 
 GIVEN = {"arima": AIRLINE, "transform": "log", "outliers": "none", **NO_CALENDAR}
 SEASONAL_TESTS = ("qs", "sa_qs", "sa_qs_recent", "irregular_qs", "sa_seasonal")
-MOMENT_TESTS = ("variance_trend", "variance_seasonal", "variance_irregular", "variance_sa")
+SEASONAL_CORRELATIONS = ("correlation_trend_seasonal", "correlation_seasonal_irregular")
 FAULTS = {
     "seasonal series, seasonal=False": Fault(plain, {"seasonal": False}, SEASONAL_TESTS, True),
     "trading days left out": Fault(
         with_trading_days,
-        {"arima": AIRLINE, **NO_CALENDAR},
+        NO_CALENDAR,
         ("sa_trading_days", "sa_trading_days_recent"),
         True,
     ),
     "no MA terms, where they are −0.7 and −0.8": Fault(
         lambda rng, n: simulate(rng, airline(-0.7, -0.8), n),
         {"arima": "(0 1 0)(0 1 0)"},
-        ("ljung_box", "runs"),
+        ("ljung_box", "key_lags", "runs"),
         True,
     ),
     "airline model for an AR(2) cycle": Fault(
@@ -121,17 +117,23 @@ FAULTS = {
             rng, Sarima(period=12, d=1, seasonal_d=1, ar=[-0.9, 0.75], seasonal_ma=[-0.6]), n
         ),
         {"arima": AIRLINE},
-        ("ljung_box", "variance_trend", "variance_irregular", "correlation_trend_irregular"),
+        ("ljung_box", "correlation_trend_irregular"),
         True,
     ),
     "seasonal MA fixed at −0.95, where it is −0.1": Fault(
         lambda rng, n: simulate(rng, airline(-0.4, -0.1), n),
         {"arima": AIRLINE, "coefficients": {"sma1": -0.95}},
-        ("qs", "variance_seasonal", "sa_seasonal_recent"),
+        ("qs", "sa_seasonal_recent", "variance_seasonal", *SEASONAL_CORRELATIONS),
+        True,
+    ),
+    "MA fixed at −0.8, where it is 0": Fault(
+        lambda rng, n: simulate(rng, airline(0.0), n),
+        {"arima": AIRLINE, "coefficients": {"ma1": -0.8}},
+        ("variance_trend", "variance_irregular", "variance_sa"),
         True,
     ),
     "levels for a series that grows twentyfold": Fault(
-        growing, {"transform": "none"}, ("spread",), True
+        growing, {"transform": "none"}, ("spread", "other_transform"), True
     ),
     "drift left out": Fault(
         lambda rng, n: simulate(rng, CORRECT["monthly"][-1], n) + 0.008 * np.arange(n),
@@ -164,16 +166,22 @@ FAULTS = {
 }
 
 
-def flags(diagnostics, with_moments):
-    """Whether each test rejects; missing where it was not made."""
-    if not with_moments:
-        row = diagnostics.quality_row()
-        found = {name[:-2]: p < 0.05 for name, p in row.items() if name.endswith("_p") and p == p}
-        return found | {
-            "forecast_error": row["forecast_error"] > 15,
-            "outlier_share": row["outlier_share"] > 5,
-        }
+def flags(diagnostics):
+    """Whether each test that was made rejects."""
     return diagnostics.to_frame()["flagged"].dropna().to_dict()
+
+
+def quick_flags(diagnostics):
+    """Without the moment tests, which take most of the time."""
+    return {name: test.flagged for name, test in diagnostics._tests.items() if test.made}
+
+
+def detail_flags(diagnostics):
+    """The shares of the estimates' autocorrelations that reject, and of frequencies with a peak."""
+    p, spectra = diagnostics.moments["p_value"].dropna(), diagnostics.spectra
+    lagged = p[p.index.get_level_values("moment") != "variance"]
+    peaks = spectra.loc[spectra["kind"] != "", ["ar_peak", "tukey_peak"]].mean()
+    return {"autocorrelations of estimates": (lagged < 0.05).mean(), **peaks}
 
 
 def correct(count, rng):
@@ -191,11 +199,9 @@ def correct(count, rng):
                     seconds.append(time.process_time() - started)
                 said.append(row["verdict"])
                 faults.update(row["faults"].split())
-                rows.append(flags(result.diagnostics, with_moments=True))
-                irregular = result.diagnostics.moments["p_value"].dropna() if i % 5 == 0 else None
-                if irregular is not None:
-                    lagged = irregular.drop("variance", level="moment", errors="ignore")
-                    rows[-1]["autocorrelations of estimates"] = (lagged < 0.05).mean()
+                rows.append(flags(result.diagnostics))
+                if i % 4 == i // 4 % 4:  # a quarter of the series, from all the models
+                    rows[-1] |= detail_flags(result.diagnostics)
             table = pd.DataFrame(rows, dtype=float)
             rates[frequency, years] = 100 * table.mean()[table.count() >= count / 6]
             verdicts[frequency, years] = 100 * pd.Series(said).value_counts(normalize=True)
@@ -209,12 +215,12 @@ def faulty(count, rng):
     print("\nFaults: % not good, and % rejected by each test, at 8 / 20 years")
     for title, fault in FAULTS.items():
         with_moments = any(test.startswith(("variance", "correlation")) for test in fault.tests)
-        rates = []
+        read, rates = flags if with_moments else quick_flags, []
         for years in YEARS:
             rows = []
             for _ in range(count):
                 found = adjust(fault.series(rng, 12 * years), **fault.options).diagnostics
-                rows.append(flags(found, with_moments) | {"not good": found.verdict != "good"})
+                rows.append(read(found) | {"not good": found.verdict != "good"})
             rates.append(100 * pd.DataFrame(rows, dtype=float).fillna(0).mean())
         shown = (f"{n} {rates[0][n]:.0f}/{rates[1][n]:.0f}" for n in ("not good", *fault.tests))
         print(f"{title}{' (plainly wrong)' * fault.plainly_wrong}: {', '.join(shown)}")

@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import bdtrc
+from scipy.special import bdtrc, fdtrc
 
 from diagnostics.outcome import NO_NOISE, TOO_SHORT, Outcome
+from tramo.arima.filters import difference
+from tramo.arima.kernels import orthogonalise
+from tramo.arima.likelihood import Whitener
 from tramo.arrays import Array
+from tramo.regarima import RegArima
 from tramo.regressors.calendar import TradingDays
 from tramo.regressors.outliers import Outlier
-from tramo.span import Span
-from tramo.statistics.seasonality import added_columns, qs, stable_seasonality
+from tramo.statistics.seasonality import qs, stable_seasonality
 
 RECENT_YEARS = 8  # as in X-13
 LAST_YEARS = 3
@@ -33,10 +36,10 @@ def seasonality_left(
     recent, last = RECENT_YEARS * period, max(LAST_YEARS * period, 16)
 
     def moving(x: Array) -> Outcome:
-        return _obstacle(x, 2 * period, resolution) or Outcome(*qs(x, period))
+        return _obstacle(x, period, resolution) or Outcome(*qs(x, period))
 
     def fixed(x: Array) -> Outcome:
-        return _obstacle(x, 2 * period, resolution) or Outcome(*stable_seasonality(x, period))
+        return _obstacle(x, period, resolution) or Outcome(*stable_seasonality(x, period))
 
     return {
         "sa_qs": moving(stationary),
@@ -47,22 +50,37 @@ def seasonality_left(
     }
 
 
-def trading_days_left(sa: Array, span: Span, resolution: float) -> dict[str, Outcome]:
-    """The F test of six weekday contrasts in the changes, allowing for their autocorrelation."""
-    names = ("sa_trading_days", "sa_trading_days_recent")
+def trading_days_left(fit: RegArima) -> dict[str, Outcome]:
+    """The F test of six weekday contrasts, over the whole series and over its last years.
+
+    A seasonal filter passes them on, so they are sought in the linearised series, by generalised
+    least squares. In the adjusted series itself the test would reject too often, since adjustment
+    leaves troughs in the spectrum that no short autoregression can follow.
+    """
+    span, model, names = fit.span, fit.model, ("sa_trading_days", "sa_trading_days_recent")
     if span.period < 4:
-        return dict.fromkeys(names, Outcome(obstacle="periods this long have no trading days"))
-    changes, days = np.diff(sa), np.diff(_WEEKDAYS.columns(span).T)
+        return dict.fromkeys(names, Outcome(obstacle="not for fewer than 4 periods a year"))
+    rows = difference(model.delta, np.vstack([_WEEKDAYS.columns(span).T, fit.stochastic]))
+    white = Whitener.of(model, rows.shape[1]).whiten(rows)
+    share = (fit.estimation.degrees_of_freedom + 1) / fit.estimation.rows.shape[1]
 
-    def test(count: int) -> Outcome:
-        x = changes[-count:]
-        return _obstacle(x, 20, resolution) or Outcome(*added_columns(x, days[:, -count:], lags=3))
+    def test(block: Array) -> Outcome:
+        total = float(block[-1] @ block[-1])
+        if total <= fit.sample.rounding * block.shape[1]:
+            return NO_NOISE
+        count = int(np.count_nonzero(orthogonalise(block)[1].diagonal()))
+        freedom, left = int(share * block.shape[1]) - count, float(block[-1] @ block[-1])
+        if not count or freedom < FEWEST:
+            return TOO_SHORT
+        value = max(total - left, 0.0) / count / (max(left, 1e-20 * total) / freedom)
+        return Outcome(value, float(fdtrc(count, freedom, value)))
 
-    return dict(zip(names, (test(len(changes)), test(RECENT_YEARS * span.period)), strict=True))
+    recent = test(white[:, -RECENT_YEARS * span.period :].copy())
+    return dict(zip(names, (test(white), recent), strict=True))
 
 
-def _obstacle(x: Array, fewest: int, resolution: float) -> Outcome | None:
-    if len(x) < max(fewest, FEWEST):
+def _obstacle(x: Array, period: int, resolution: float) -> Outcome | None:
+    if len(x) < max(2 * period, FEWEST):
         return TOO_SHORT
     return NO_NOISE if x.max() - x.min() <= resolution else None
 

@@ -64,8 +64,8 @@ def features(
 ) -> dict[str, float]:
     """Table 4: `FEATURES`, for innovations with the standard deviation `deviation`.
 
-    All are standard deviations, but for the percentage by which a year of further data lowers
-    that of the revision.
+    All are standard deviations, but for the percentage of the revision's variance that is gone
+    after a year.
     """
     components, errors = decomposition.components, seats.errors(decomposition, sa)
     year = decomposition.model.period
@@ -78,7 +78,7 @@ def features(
     )
     values = (
         *(deviation * math.sqrt(variance) for variance in variances),
-        100 * (1 - math.sqrt(seats.revision_left(decomposition, sa, year)[-1])),
+        100 * (1 - float(seats.revision_left(decomposition, sa, year)[-1])),
         deviation * math.sqrt(seats.errors(decomposition, sa, change=1).total),
     )
     return dict(zip(FEATURES, values, strict=True))

@@ -13,7 +13,7 @@ from tramo.arrays import Array
 from tramo.statistics.seasonality import median, qs
 
 NAMES = (
-    *("ljung_box", "qs", "mean", "runs"),
+    *("ljung_box", "key_lags", "qs", "mean", "runs"),
     *("normality", "skewness", "kurtosis", "mcleod_li", "spread"),
 )
 FEWEST = 12
@@ -39,6 +39,7 @@ def residual_tests(
     seasonal = Outcome(*qs(np.where(present, spaced, 0.0), period))
     return {
         "ljung_box": ljung_box(spaced, lags, estimated),
+        "key_lags": key_lags(spaced, period),
         "qs": seasonal if n >= 2 * period else TOO_SHORT,
         "mean": Outcome(t, 2 * float(stdtr(n - 1, -abs(t)))),
         "runs": runs(z),
@@ -75,7 +76,20 @@ def _lagged_products(x: Array, lags: int) -> Array:
 
 def ljung_box(x: Array, lags: int, estimated: int = 0) -> Outcome:
     """n (n + 2) sum of r[k]^2 / (n - k), against chi-squared(lags - estimated)."""
-    r, variances = autocorrelations(x, lags)
+    return _portmanteau(*autocorrelations(x, lags), estimated)
+
+
+def key_lags(x: Array, period: int) -> Outcome:
+    """Ljung-Box's sum over the lags 1, 2, s and 2s alone, where a wrong model shows most.
+
+    Fitting shrinks these very autocorrelations, so the test is conservative.
+    """
+    r, variances = autocorrelations(x, 2 * period)
+    at = [lag - 1 for lag in sorted({1, 2, period, 2 * period}) if lag <= len(x) // 2]
+    return _portmanteau(r[at], variances[at], 0)
+
+
+def _portmanteau(r: Array, variances: Array, estimated: int) -> Outcome:
     seen = variances > 0
     freedom = int(seen.sum()) - estimated
     if freedom < 1:

@@ -24,7 +24,6 @@ class Setting(NamedTuple):
     """What the advice depends on."""
 
     log: bool
-    positive: bool
     seasonal: bool  # a seasonal component was taken out
     trading_days: bool  # the model has them
     model_based: bool  # the ARIMA model gives the filters, and does not merely extend the series
@@ -47,18 +46,26 @@ def severity(p_value: float, check: float, bad: float | None = None) -> float:
 
 
 def findings(tests: Mapping[str, Outcome], setting: Setting) -> Iterator[Finding]:
-    """One for each kind of fault, however slight."""
+    """Those of tests with a p-value are given however slight, so that good series have an order."""
     p = {name: test.p_value if test.made else 1.0 for name, test in tests.items()}
     yield from _in_adjusted_series(p, setting)
     yield from _in_dynamics(p, setting)
-    yield from _in_distribution(p, tests["spread"].statistic > 0, setting)
-    share = tests["outlier_share"]
-    yield Finding(
-        "outliers",
-        2 - share.limit / share.statistic if share.flagged else 0.0,
-        f"{share.statistic:.1f}% of the observations are outliers, so the model describes the "
-        "series poorly. Try the other transform, or name known events in interventions.",
-    )
+    yield from _in_distribution(p, tests["spread"].statistic > 0)
+    share, lead = tests["outlier_share"], tests["other_transform"]
+    if share.flagged:
+        yield Finding(
+            "outliers",
+            2 - share.limit / share.statistic,
+            f"{share.statistic:.1f}% of the observations are outliers, so the model describes the "
+            "series poorly. Try the other transform or other arima orders, or model_from.",
+        )
+    if lead.flagged:
+        yield Finding(
+            "transform",
+            2 - lead.limit / lead.statistic,
+            f"{'Levels' if setting.log else 'Logs'} fit better, by {lead.statistic:.0f} in log "
+            f"likelihood. Try transform={'none' if setting.log else 'log'!r}.",
+        )
 
 
 def _finding(name: str, p: float, levels: tuple[float, float | None], *words: str) -> Finding:
@@ -103,7 +110,7 @@ def _in_dynamics(p: Mapping[str, float], setting: Setting) -> Iterator[Finding]:
     bad = 1e-6 if setting.model_based else None
     yield _finding(
         "autocorrelation",
-        p["ljung_box"],
+        min(p["ljung_box"], p["key_lags"]),
         (0.005, bad),
         "The residuals are autocorrelated, so the model misses part of the series' movement",
         "Look for a missing calendar effect (country=), try other arima orders, or fit the recent "
@@ -132,18 +139,14 @@ def _in_dynamics(p: Mapping[str, float], setting: Setting) -> Iterator[Finding]:
     )
 
 
-def _in_distribution(p: Mapping[str, float], grows: bool, setting: Setting) -> Iterator[Finding]:
-    if setting.positive and grows != setting.log:
-        cure = f"Try transform={'none' if setting.log else 'log'!r}, or model_from."
-    else:
-        cure = "Try model_from, to fit the recent years alone."
+def _in_distribution(p: Mapping[str, float], grows: bool) -> Iterator[Finding]:
     yield _finding(
         "spread",
         p["spread"],
         (1e-4, None),
         f"The residuals {'grow' if grows else 'shrink'} as the level rises, so the bands are too "
         "narrow in some years and too wide in others",
-        cure,
+        "Try model_from, to fit the recent years alone.",
     )
     yield _finding(
         "volatility",

@@ -10,11 +10,13 @@ from amb.adjustment import Adjustment
 from diagnostics import forecasting, leftovers, residuals
 from diagnostics.innovations import has_noise, innovations
 from diagnostics.outcome import NO_NOISE, Outcome
+from diagnostics.transform import other_transform
 from tramo.arrays import Array
 from tramo.regressors.outliers import Outlier
 
 TITLES = {
     "ljung_box": "Autocorrelation (Ljung-Box)",
+    "key_lags": "At lags 1 and 2, and 1 and 2 years",
     "qs": "Seasonal autocorrelation (QS)",
     "mean": "Mean (t)",
     "runs": "Runs of signs (t)",
@@ -24,6 +26,7 @@ TITLES = {
     "mcleod_li": "Autocorrelated squares (McLeod-Li)",
     "spread": "Spread against level (t)",
     "out_of_sample": "Last year out of sample (RMSE)",
+    "other_transform": "Lead of the other transform",
     "forecast_error": "Forecast error, last 3 years (%)",
     "outlier_share": "Outliers (% of observations)",
     "outlier_season": "Most outliers in one season",
@@ -35,6 +38,8 @@ TITLES = {
     "sa_trading_days": "Trading days (F)",
     "sa_trading_days_recent": "Trading days (F), last 8 years",
 }
+WITHOUT_P_VALUE = ("other_transform", "forecast_error", "outlier_share")
+_MIXED = Outcome(obstacle="the mixed model uses both")
 
 
 class Row(NamedTuple):
@@ -60,7 +65,9 @@ def run_tests(adjustment: Adjustment) -> dict[str, Outcome]:
     """All of `TITLES`. The residuals are those of the model span."""
     fit, span = adjustment.preadjusted.fit, adjustment.observed.span
     sa, irregular = linearised(adjustment, "sa"), linearised(adjustment, "irregular")
-    differences, floor = fit.model.d + fit.model.seasonal_d, resolution(adjustment)
+    differences = fit.model.d + fit.model.seasonal_d
+    # Without noise, the faintest trace that a filter leaves would be significant.
+    floor = resolution(adjustment) if has_noise(fit.estimation) else math.inf
     return {
         **_of_residuals(adjustment),
         "forecast_error": forecasting.forecast_error(fit),
@@ -69,20 +76,22 @@ def run_tests(adjustment: Adjustment) -> dict[str, Outcome]:
         ),
         "outlier_season": leftovers.outlier_season(outliers(adjustment), span.period),
         **leftovers.seasonality_left(sa, irregular, span.period, differences, floor),
-        **leftovers.trading_days_left(sa, span, floor),
+        **leftovers.trading_days_left(fit),
     }
 
 
 def _of_residuals(adjustment: Adjustment) -> dict[str, Outcome]:
     fit = adjustment.preadjusted.fit
     if not has_noise(fit.estimation):
-        return dict.fromkeys((*residuals.NAMES, "out_of_sample"), NO_NOISE)
+        return dict.fromkeys((*residuals.NAMES, "out_of_sample", "other_transform"), NO_NOISE)
     errors, period = innovations(fit.estimation), fit.span.period
+    mixed = adjustment.preadjusted.calendar_fit is not None
     estimated = int(fit.optimum.parameters.free.sum())
     level = _level_before(fit.estimation.sample.values, period)[-len(errors) :]
     return {
         **residuals.residual_tests(errors, level, period, estimated),
         "out_of_sample": forecasting.out_of_sample(fit),
+        "other_transform": _MIXED if mixed else other_transform(fit.estimation),
     }
 
 

@@ -22,7 +22,6 @@ def judge(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> list[Finding]
     preadjusted = adjustment.preadjusted
     setting = Setting(
         log=preadjusted.fit.log,
-        positive=preadjusted.fit.log or bool(np.nanmin(adjustment.observed.values) > 0),
         seasonal=removes_seasonal(adjustment),
         trading_days=preadjusted.trading_days is not None,
         model_based=adjustment.spec.method == "seats",

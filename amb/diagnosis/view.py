@@ -48,7 +48,7 @@ class Diagnostics:
         }
         for name, test in self._tests.items():
             row[name] = test.statistic
-            if name not in ("forecast_error", "outlier_share"):
+            if name not in battery.WITHOUT_P_VALUE:
                 row[f"{name}_p"] = test.p_value
         return {**row, "reasons": " ".join(self.reasons)}
 
