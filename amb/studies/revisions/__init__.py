@@ -1,0 +1,71 @@
+"""The revisions of the past, replayed period by period, and the policy that they suggest."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from amb.limits import MAX_SERIES
+from amb.observed import observe
+from amb.spec import Spec, with_options
+from amb.studies.revisions.history import History
+from amb.studies.revisions.many import RevisionStudies, each
+from amb.studies.revisions.study import RevisionStudy
+from tramo import InputError
+
+__all__ = ["RevisionStudies", "RevisionStudy", "revisions"]
+
+
+def revisions(
+    y: Any,
+    spec: Spec | None = None,
+    *,
+    vintages: int | None = None,
+    raw_vintages: pd.DataFrame | Mapping[Any, pd.DataFrame] | None = None,
+    progress: bool = True,
+    start: object = None,
+    period: int | None = None,
+    **options: Any,
+) -> Any:
+    """Adjusts a series again as it stood in each of its last periods.
+
+    Args:
+        y: a series as for `amb.adjust`, or a DataFrame with one series a column.
+        spec: the settings of every run; `options` override them by name.
+        vintages: how many to replay, the whole series being the last. By default five years of
+            them, or fewer for a series of under ten years.
+        raw_vintages: the raw data as they were at the time: a DataFrame with the periods as rows
+            and one column a vintage. For a table of series, a dict of those by name.
+        progress: False hides the progress bar.
+
+    Returns:
+        A `RevisionStudy`; for a DataFrame, `RevisionStudies`, where a series that fails is listed
+        in `failures` and does not stop the rest.
+
+    Raises:
+        InputError: for anything that the user can put right, such as too short a series.
+    """
+    spec = with_options(spec, options)
+    if not isinstance(y, pd.DataFrame):
+        history = History.of(observe(y, start, period), spec, vintages, raw_vintages, progress)
+        return RevisionStudy.of(history)
+    raw = _checked_table(y, raw_vintages)
+
+    def study(name: Hashable) -> RevisionStudy:
+        observed = observe(y[name], start, period)
+        return RevisionStudy.of(History.of(observed, spec, vintages, raw.get(name), False))
+
+    studies, failures = each(list(y.columns), study, "Replaying series", progress)
+    return RevisionStudies(studies, failures, progress)
+
+
+def _checked_table(table: pd.DataFrame, raw: object) -> Mapping[Any, pd.DataFrame]:
+    if not 0 < table.shape[1] <= MAX_SERIES:
+        raise InputError(f"The table has {table.shape[1]:,} series; it needs 1 to {MAX_SERIES:,}.")
+    for name in table.columns[table.columns.duplicated()]:
+        raise InputError(f"The table has several series named {name!r}; rename them.")
+    if raw is not None and not isinstance(raw, Mapping):
+        raise InputError("For a table of series, raw_vintages is a dict of DataFrames by name.")
+    for name in (raw or {}).keys() - set(table.columns):
+        raise InputError(f"raw_vintages names {name!r}, which is not in the table.")
+    return raw or {}

@@ -1,0 +1,117 @@
+"""A policy and a window for a tolerance, in sentences for a methods note."""
+
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import pandas as pd
+
+from amb.production.policies import Policy
+from amb.studies.revisions.comparison import pooled
+from amb.summary import WIDTH
+from tramo import InputError
+
+TOLERANCE = 0.1  # points of growth
+LEVEL = 0.05
+USUAL_YEARS = 4  # Statistics Denmark's longest window, unless older figures still move much
+
+
+@dataclass(frozen=True, repr=False)
+class Advice:
+    """`policy` has the window too. `alike` names the policies that the evidence leaves open."""
+
+    policy: Policy
+    alike: tuple[str, ...]
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return textwrap.fill(self.text, WIDTH)
+
+
+def require_tolerance(tolerance: object) -> None:
+    number = isinstance(tolerance, Real) and not isinstance(tolerance, bool)
+    if not (number and 0 < float(tolerance) < math.inf):  # type: ignore[arg-type]
+        raise InputError(f"tolerance must be points of growth, such as 0.1; got {tolerance!r}.")
+
+
+def advise(
+    table: pd.DataFrame,
+    windows: Callable[[str], Sequence[pd.DataFrame]],
+    tolerance: float,
+    period: int,
+    opening: str,
+) -> Advice:
+    """The policy that revises least, among those not shown to be worse by more than `tolerance`.
+
+    `table` compares the policies, and `windows` gives each series' windows under one of them.
+    """
+    excess = table["error"] - table["error"].min()
+    unproven = table["p_value"] >= LEVEL  # without a test, the errors count as they are
+    name = str(table["total_revision"][(excess <= tolerance) | unproven].idxmin())
+    alike = tuple(map(str, table.index[unproven])) if unproven.sum() > 1 else ()
+    window, on_window = _window(windows(name), tolerance, period)
+    sentences = [opening, *_on_policies(table, name, alike, tolerance), *on_window]
+    return Advice(Policy(name, window), alike, " ".join(sentences))
+
+
+def _on_policies(
+    table: pd.DataFrame, name: str, alike: tuple[str, ...], tolerance: float
+) -> list[str]:
+    errors, revised = table["error"], table["total_revision"]
+    best = str(errors.idxmin())
+    found = [
+        f"First releases of growth lay closest to the final figures under '{best}', at "
+        f"{errors[best]:.2f} points on average, and furthest under '{errors.idxmax()}', at "
+        f"{errors.max():.2f}."
+    ]
+    if not errors.max() > errors.min():
+        found = [f"First releases of growth lay {errors[best]:.2f} points from the final figures."]
+    if table["p_value"].isna().any():
+        found.append("The replay is too short to test whether the policies differ.")
+    elif others := [f"'{other}'" for other in alike if other != best]:
+        listed = " or ".join(filter(None, [", ".join(others[:-1]), others[-1]]))
+        found.append(f"The evidence cannot separate '{best}' from {listed} at the 5% level.")
+    or_alike = " or not separable from it" if alike else ""
+    found.append(
+        f"We recommend '{name}': of the policies within {tolerance:g} points of the best{or_alike}, "
+        f"it revises least. It changed earlier figures in "
+        f"{table['percent_revising'][name]:.0f}% of releases, and the changes to their growth "
+        f"rates summed to {revised[name]:.2f} points a release"
+        + ("." if name == best else f", against {revised[best]:.2f} under '{best}'.")
+    )
+    return found
+
+
+def _window(
+    tables: Sequence[pd.DataFrame], tolerance: float, period: int
+) -> tuple[int | None, list[str]]:
+    unit = {12: "months", 4: "quarters"}.get(period, "periods")
+    if not (tables := [one for one in tables if len(one)]):
+        return None, ["The replay is too short to judge a revision window."]
+    table = pooled(tables).sort_index()
+    forgone = table["forgone"]
+    if not (forgone <= tolerance).any():
+        return None, [
+            f"No revision window of up to {table.index[-1]} {unit} meets the tolerance: in the "
+            f"year after it closed, a growth rate would still have moved by {forgone.min():.2f} "
+            "points or more on average. Keep the whole series open, or allow more."
+        ]
+    window = int(table.index[forgone <= tolerance][0])
+    row = table.loc[window]
+    found = [
+        f"The shortest revision window that meets the tolerance is {window} {unit}, closed by "
+        f"whole years. In the year after it closed, a growth rate would have moved by "
+        f"{row['forgone']:.2f} points on average; it stayed {row['from_final']:.2f} from its final "
+        f"value, and the break at the window's edge was at most {row['largest_break']:.2f}%."
+    ]
+    if window > USUAL_YEARS * period:
+        found.append("That is longer than the usual limit of four years.")
+    missing = sum(one["forgone"].get(window, 0.0) > tolerance for one in tables)
+    if missing:
+        found.append(f"Taken alone, {missing} of the {len(tables)} series would need a longer one.")
+    return window, found
