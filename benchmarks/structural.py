@@ -1,6 +1,6 @@
 """The structural model: its speed beside statsmodels, and the recovery of Flaig's model VII.
 
-    python -m benchmarks.structural [speed] [recovery] [--replications 200]
+    python -m benchmarks.structural [speed] [recovery] [--replications 150]
 
 Times are CPU times, after a warm-up.
 """
@@ -196,7 +196,7 @@ def recovery(replications):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=["speed", "recovery"])
-    parser.add_argument("--replications", type=int, default=200)
+    parser.add_argument("--replications", type=int, default=150)
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - {"speed", "recovery"}:
         parser.error(f"the parts are speed and recovery; got {', '.join(unknown)}")

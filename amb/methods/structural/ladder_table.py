@@ -9,6 +9,7 @@ from amb.methods.structural.settings import StructuralSettings
 from amb.observed import observe
 from amb.preadjust import preadjust
 from amb.spec import Spec, with_options
+from diagnostics.residuals import ljung_box, residual_tests
 from tramo.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,19 +57,14 @@ def structural_ladder(
 
 def _row(rung: "Rung") -> dict[str, float]:
     errors, deviations = rung.errors
-    count = int(np.isfinite(errors).sum())
-    # A gap adds nothing to a sum, and keeps the lags around it.
-    x = np.nan_to_num((errors - np.nanmean(errors)) / np.nanstd(errors))
-    lags = np.arange(1, min(rung.fit.model.span.period, count - 1) + 1)
-    correlations = np.array([x[lag:] @ x[:-lag] for lag in lags]) / count
-    skewness, excess = np.sum(x**3) / count, np.sum(x**4) / count - 3
+    period = rung.fit.model.span.period
     return {
         "size": rung.size,
         "loglik": rung.normalised_loglik,
         "aic": rung.aic,
         "sic": rung.sic,
-        "ljung_box": count * (count + 2) * np.sum(correlations**2 / (count - lags)),
-        "jarque_bera": count * (skewness**2 / 6 + excess**2 / 24),
+        "ljung_box": ljung_box(errors, period).statistic,
+        "jarque_bera": residual_tests(errors, rung.y, period, 0)["normality"].statistic,
         "prediction_error": np.sqrt(np.nanmean((errors * deviations) ** 2)),
         "converged": rung.fit.converged,
     }
