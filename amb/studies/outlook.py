@@ -26,6 +26,7 @@ from tramo.errors import require_choice
 
 MEASURES = ("level", "change", "growth")
 MAX_AFTER = 600  # periods; each costs two runs
+MAX_WORK = 2_000_000  # `after` times the length of the series, which bounds the memory
 FEWEST_PAIRS = 24  # of continuations
 
 
@@ -64,6 +65,11 @@ def reversal_probability(adjustment: Adjustment, component: str, after: int, lag
     return float(stdtr(forecast.freedom or np.inf, -same_way.mean() / same_way.std()))
 
 
+def longest_outlook(n: int) -> int:
+    """The most periods that a series of n can look ahead."""
+    return min(n, MAX_AFTER, MAX_WORK // n)
+
+
 def measured(figures: Array, of: str, lag: int) -> Array:
     """One of `MEASURES`, with time along the last axis. Growth needs a positive earlier figure."""
     require_choice("of", of, MEASURES)
@@ -81,7 +87,7 @@ def _now_and_later(
     adjustment: Adjustment, component: str, after: int, of: str, lag: int
 ) -> tuple[Array, Array, Estimate]:
     require_choice("component", component, SIGNALS)
-    after = bands.require_count("after", after, min(adjustment.observed.span.length, MAX_AFTER))
+    after = bands.require_count("after", after, longest_outlook(adjustment.observed.span.length))
     now = measured(adjustment.values()[component], of, lag)
     ahead = futures(adjustment, after)
     return now, measured(ahead.figures[component], of, lag), ahead.forecast

@@ -63,6 +63,7 @@ def _fit(adjustment: Adjustment) -> dict[str, Any]:
     fit, model = adjustment.preadjusted.fit, Result(adjustment).model
     estimation, arma = fit.estimation, fit.model.orders.coefficient_names
     outliers = {r.name for r in fit.regressors if isinstance(r, Outlier)}
+    uncertain = [c for c in fit.coefficients if c.standard_error]
     residuals, estimated = innovations(estimation), sum(n not in fit.sample.fixed for n in arma)
     level = estimation.linearised()[-len(residuals) :]
     tests = residual_tests(residuals, level, fit.span.period, estimated)
@@ -71,7 +72,7 @@ def _fit(adjustment: Adjustment) -> dict[str, Any]:
         "sigma": model.sigma,
         "bic": model.bic / estimation.regression.observations,
         **dict(zip(arma, fit.model.coefficients, strict=True)),
-        **{f"t {name}": t for name, t in estimation.t_values.items() if name in outliers},
+        **{f"t {c.name}": c.estimate / c.standard_error for c in uncertain if c.name in outliers},
         **{name: outcome.statistic for name, outcome in tests.items()},
     }
 

@@ -46,13 +46,14 @@ def advise(
     period: int,
     opening: str,
 ) -> Advice:
-    """The policy that revises least, among those not shown to be worse by more than `tolerance`.
+    """The policy that revises least, among those whose error is within `tolerance` of the best.
 
+    The test does not choose, since a short replay would then favour any policy that never revises.
     `table` compares the policies, and `windows` gives each series' windows under one of them.
     """
     excess = table["error"] - table["error"].min()
-    unproven = table["p_value"] >= LEVEL  # without a test, the errors count as they are
-    name = str(table["total_revision"][(excess <= tolerance) | unproven].idxmin())
+    unproven = table["p_value"] >= LEVEL
+    name = str(table["total_revision"][excess <= tolerance].idxmin())
     alike = tuple(map(str, table.index[unproven])) if unproven.sum() > 1 else ()
     window, on_window = _window(windows(name), tolerance, period)
     sentences = [opening, *_on_policies(table, name, alike, tolerance), *on_window]
@@ -76,10 +77,9 @@ def _on_policies(
     elif others := [f"'{other}'" for other in alike if other != best]:
         listed = " or ".join(filter(None, [", ".join(others[:-1]), others[-1]]))
         found.append(f"The evidence cannot separate '{best}' from {listed} at the 5% level.")
-    or_alike = " or not separable from it" if alike else ""
     found.append(
-        f"We recommend '{name}': of the policies within {tolerance:g} points of the best{or_alike}, "
-        f"it revises least. It changed earlier figures in "
+        f"We recommend '{name}': of the policies within {tolerance:g} points of the best, it "
+        f"revises least. It changed earlier figures in "
         f"{table['percent_revising'][name]:.0f}% of releases, and the changes to their growth "
         f"rates summed to {revised[name]:.2f} points a release"
         + ("." if name == best else f", against {revised[best]:.2f} under '{best}'.")

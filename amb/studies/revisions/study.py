@@ -13,7 +13,7 @@ from amb.observed import LEAST_YEARS
 from amb.production.policies import POLICIES, Policy
 from amb.production.policies.steps import Engine, run
 from amb.studies import stability
-from amb.studies.outlook import MAX_AFTER
+from amb.studies.outlook import longest_outlook
 from amb.studies.revisions import comparison, statistics
 from amb.studies.revisions.advice import TOLERANCE, Advice, advise, require_tolerance
 from amb.studies.revisions.comparison import Evidence, Published
@@ -102,7 +102,7 @@ class RevisionStudy:
 
     def against_model(self, age: int | None = None) -> pd.DataFrame:
         """The realised revisions after `age` periods, a year by default, against the model's."""
-        most = min(self._history.vintages[0].span.length, MAX_AFTER)
+        most = min(longest_outlook(vintage.span.length) for vintage in self._history.vintages)
         age = self._history.span.period if age is None else require_count("age", age, most)
         return against_model(self._history, self._triangle, age)
 
