@@ -73,8 +73,10 @@ class FilterErrors:
         """The sum of these parts, less SEATS's estimate of it."""
         ours, theirs = self.parts, self._seats.parts
         effects = [r for r in self.left_in if r.component in parts]
-        start = -self.preadjusted.fit.effect(effects, self._horizon)
-        return sum((ours.get(name, 0.0) - theirs.get(name, 0.0) for name in parts), start)
+        total = -self.preadjusted.fit.effect(effects, self._horizon)
+        for name in parts:
+            total += ours.get(name, 0.0) - theirs.get(name, 0.0)
+        return total
 
     @property
     def _horizon(self) -> int:

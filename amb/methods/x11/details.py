@@ -1,8 +1,9 @@
 """X-11's tables, filters, tests and quality statistics as users see them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from diagnostics.x11_quality import Quality
 from diagnostics.x11_tests import SeasonalityTests
 from tramo.arrays import Array
 from tramo.errors import InputError, suggestion
+from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
 from tramo.regressors.outliers import Outlier
 
@@ -43,7 +45,7 @@ class X11Details:
             )
         return self._adjustment.observed.series(self._table(key), key)
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[str]:
         return iter(self.names)
 
     @cached_property
@@ -125,7 +127,7 @@ class X11Details:
         """What was taken out of B1, in the groups that M1 and M2 tell apart."""
         adjustment = self._adjustment
         fit, left_in = adjustment.preadjusted.fit, adjustment.split().taken_over
-        groups: dict[str, list[Any]] = {"other_effects": []}
+        groups: dict[str, list[Regressor]] = {"other_effects": []}
         for r in fit.regressors:
             if not isinstance(r, Mean) and r not in left_in:
                 groups.setdefault(_group(r), []).append(r)
@@ -162,7 +164,7 @@ class X11Details:
         ])  # fmt: skip
 
 
-def _group(regressor: Any) -> str:
+def _group(regressor: Regressor) -> str:
     if regressor.component == "calendar":
         return "calendar"
     if isinstance(regressor, Outlier) and regressor.component in ("trend", "irregular"):

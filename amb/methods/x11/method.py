@@ -42,7 +42,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     return Split(
         parts,
         FilterErrors(preadjusted, spec, parts, left_in),
-        (*notes, *run.notes) if fit.seasonal else tuple(notes),
+        (*notes, *run.notes),
         taken_over=left_in,
         settled={"x11": settled},
         linear={"x11": replace(settled, mode="additive", sigma_limits=_NO_EXTREMES)},

@@ -1,0 +1,99 @@
+"""The third job: the same data through several methods or specs."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from amb.bands import require_count
+from amb.observed import observe
+from amb.production.panel import panel_of
+from amb.production.workers import MAX_WORKERS, Failure, attempt
+from amb.progress import track
+from amb.spec import Spec
+from amb.studies.comparison.entries import of_methods, of_specs
+from amb.studies.comparison.of_series import Comparison
+from amb.studies.comparison.of_table import TableComparison
+from amb.studies.comparison.studies import Effort
+from amb.studies.revisions.history import MAX_VINTAGES
+from amb.studies.simulation import require_seed
+from tramo.errors import InputError
+
+MAX_DRAWS = 10_000
+
+
+def compare(
+    y: Any,
+    spec: Spec | None = None,
+    *,
+    methods: Iterable[str] | None = None,
+    specs: Mapping[Any, Spec | Mapping[str, Any]] | None = None,
+    start: object = None,
+    period: int | None = None,
+    vintages: int | None = None,
+    draws: int = 40,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Comparison | TableComparison:
+    """Adjusts a series, or each column of a DataFrame, by several methods or specs.
+
+    Args:
+        y, spec, start, period, options: as for `amb.adjust`.
+        methods: those to compare, on one fit. By default all but the structural model, which is
+            slow; one that cannot take the series is then left out, with a note.
+        specs: instead, by name, a `Spec` or a dict of the options that differ.
+        vintages: how many the replay covers, as in `amb.revisions`.
+        draws, seed: how many series the simulation draws, and from which seed.
+        workers: how many processes run the studies of a table; by default all cores.
+        progress: whether a terminal or a notebook shows a bar.
+
+    Raises:
+        InputError: if a method or spec that was named fails on a single series. In a table a
+            failure stops nothing else, unless no series is left.
+    """
+    if methods is not None and specs is not None:
+        raise InputError("Give either methods or specs; a spec can name its own method.")
+    entries = (
+        of_methods(methods, spec, options) if specs is None else of_specs(specs, spec, options)
+    )
+    _require_two("draws", draws, MAX_DRAWS)
+    if vintages is not None:
+        _require_two("vintages", vintages, MAX_VINTAGES)
+    if workers is not None:
+        require_count("workers", workers, MAX_WORKERS)
+    effort = Effort(vintages=vintages, draws=int(draws), seed=require_seed(seed), progress=progress)
+    if isinstance(y, pd.DataFrame):
+        if start is not None or period is not None:
+            raise InputError("A table needs dates of its own; leave out start= and period=.")
+        return _of_table(y, entries, effort, workers)
+    comparison = Comparison.of(observe(y, start, period), entries, effort)
+    if comparison.failures and not (methods is None and specs is None):
+        raise InputError(comparison.notes(())[0])
+    return comparison
+
+
+def _require_two(name: str, count: int, most: int) -> None:
+    if require_count(name, count, most) < 2:
+        raise InputError(f"{name} must be at least 2; got 1.")
+
+
+def _of_table(
+    frame: pd.DataFrame, entries: dict[str, Spec], effort: Effort, workers: int | None
+) -> TableComparison:
+    panel_of(frame)  # refuses what is wrong with the table as a whole
+    comparisons: dict[Hashable, Comparison] = {}
+    failures: dict[Hashable, str] = {}
+    for label, y in track(
+        frame.items(), "Adjusting", total=frame.shape[1], progress=effort.progress
+    ):
+        outcome = attempt(lambda column: Comparison.of(observe(column), entries, effort), y)
+        if isinstance(outcome, Failure):
+            failures[label] = outcome.reason
+        else:
+            comparisons[label] = outcome
+    if not comparisons:
+        label, reason = next(iter(failures.items()))
+        raise InputError(f"No series could be compared. {label}: {reason}")
+    return TableComparison(comparisons, failures, entries, effort, workers)
