@@ -1,9 +1,11 @@
 """Whose definitions a run follows, as one value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import seats
-from tramo import conventions
+from tramo import Sarima, conventions
+from tramo.arima.model import MAX_ORDERS
+from tramo.arima.polynomials import to_partials
 
 
 @dataclass(frozen=True)
@@ -11,9 +13,34 @@ class Conventions:
     regression: conventions.Conventions
     roots: seats.RootRules
     shrinkage: bool  # whether an automatic run uses priors
+    ar_snap: float = 1.0  # an AR part that is nearer to a difference is decomposed as one
+
+    def decomposed(self, model: Sarima) -> tuple[seats.Decomposition, tuple[str, ...]]:
+        """The canonical decomposition of the model or of its replacement, and notes on that."""
+        snapped = self._with_unit_roots(model)
+        decomposition, notes = seats.decomposable(snapped, self.roots)
+        if snapped is model:
+            return decomposition, notes
+        note = (
+            f"The model {model} was decomposed as {snapped.orders}, since an AR coefficient lay "
+            f"beyond {self.ar_snap}, near to a difference."
+        )
+        return decomposition, (note, *notes)
+
+    def _with_unit_roots(self, model: Sarima) -> Sarima:
+        """For AR orders 1 and 2, a first reflection coefficient near -1 becomes -1.
+
+        That leaves (1 - B)(1 - c2 B) of 1 + c1 B + c2 B^2.
+        """
+        ar, seasonal_ar = model.ar, model.seasonal_ar
+        if len(ar) in (1, 2) and model.d < MAX_ORDERS.d and to_partials(ar)[0] < -self.ar_snap:
+            model = replace(model, d=model.d + 1, ar=[-c for c in ar[1:]])
+        if seasonal_ar and not model.seasonal_d and seasonal_ar[0] < -self.ar_snap:
+            model = replace(model, seasonal_d=1, seasonal_ar=[])
+        return model
 
 
 CONVENTIONS = {
     "amb": Conventions(conventions.OURS, seats.JDEMETRA_RULES, shrinkage=True),
-    "x13": Conventions(conventions.CENSUS, seats.CENSUS_RULES, shrinkage=False),
+    "x13": Conventions(conventions.CENSUS, seats.CENSUS_RULES, shrinkage=False, ar_snap=0.9702),
 }

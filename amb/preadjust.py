@@ -44,7 +44,7 @@ class Preadjusted:
     @cached_property
     def decomposed(self) -> tuple[seats.Decomposition, tuple[str, ...]]:
         """The canonical decomposition of the model or of its replacement, and notes on that."""
-        return seats.decomposable(self.fit.model, self.conventions.roots)
+        return self.conventions.decomposed(self.fit.model)
 
     @property
     def trading_days(self) -> TradingDays | None:
