@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from operator import attrgetter, methodcaller
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -124,7 +124,7 @@ def _tables(batch: Batch, names: list[str]) -> tuple[dict[str, Frames], dict[str
 
 def _failures(batch: Batch) -> dict[str, str]:
     """Of series, and of the annual totals that they asked for."""
-    unforced = batch.quality["totals_failure"] if "totals_failure" in batch.quality else {}
+    unforced: Any = batch.quality.get("totals_failure", {})
     found = {str(name): reason for name, reason in unforced.items() if reason}
     return {str(name): reason for name, reason in batch.failures.items()} | found
 

@@ -27,7 +27,7 @@ def read_spec(path: PathLike, series: str | None = None) -> Spec:
     if plan.overrides and series not in plan.overrides:
         raise InputError(
             f"{path} has settings by series, and series={series!r} is none of them."
-            f"{suggestion(series, plan.overrides)} amb.read_plan gives the whole file."
+            f"{suggestion(series, plan.overrides)} amb.adjust_many takes the whole file."
         )
     return plan.spec_for(series)
 

@@ -1,5 +1,6 @@
 """What a worker does with one series of a batch, and the little that it sends back."""
 
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -58,6 +59,8 @@ def adjust_one(periods: pd.PeriodIndex, wanted: Wanted, item: tuple[str, Array, 
     result = adjust(pd.Series(y, periods, name=name, copy=False), spec)
     values = result.adjustment.values()
     tables = {signal: values[signal] for signal in SIGNALS}
+    if np.array_equal(values["calendar_adjusted"], values["y"]):
+        tables["calendar_adjusted"] = values["y"]  # one array serves for both
     quality = _model_row(result) | result.diagnostics.quality_row()
     if wanted.bands:
         ends = band(result.adjustment.estimate("sa"), LEVEL)[:, 1:].T
@@ -74,7 +77,7 @@ def adjust_one(periods: pd.PeriodIndex, wanted: Wanted, item: tuple[str, Array, 
     return Kept(
         slice(first, first + len(values["y"])),
         {table: float(x[0]) if (x == x[0]).all() else x for table, x in tables.items()},
-        quality,
+        {sys.intern(key): entry for key, entry in quality.items()},  # one copy of each key
         {key: function(result) for key, function in wanted.collect.items()},
     )
 

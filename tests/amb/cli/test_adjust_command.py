@@ -2,6 +2,7 @@ import io
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -134,7 +135,6 @@ def test_other_formats_from_standard_input(cli, monkeypatch, format):
         ("data.csv --decimal x", "decimal must be"),
         ("data.csv --spec data.csv", "is TOML"),
         ("data.csv --workers 0", "workers must be"),
-        ("data.csv --workers 2 --scheduler tcp://127.0.0.1:1", "either --workers or"),
         ("data.csv --set model_from=2008-01", "No series could be adjusted"),
     ],
 )
@@ -181,6 +181,17 @@ def test_a_dask_scheduler_by_its_address(cli):
         assert cli(f"adjust data.csv -o out --scheduler {cluster.scheduler_address}")[0] == 0
         assert cluster.workers[0].state.executed_count > 0
     assert amb.read("out/sa.csv")["s0"].equals(amb.adjust(TABLE["s0"]).sa)
+
+
+def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("amb.cli.running.CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        line = f"adjust data.csv -o out --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        status, _, err = cli(line)
+        assert (status, "Cannot reach" in err) == (2, True)
+        assert "either --workers or" in cli(f"{line} --workers 2")[2]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")

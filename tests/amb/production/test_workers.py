@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -41,6 +42,14 @@ def test_two_processes_share_the_work_with_one_blas_thread_each(forking):
 
 def test_a_small_batch_starts_no_process():
     assert {pid for _, (pid, _) in map_in_workers(process_and_threads, range(5))} == {os.getpid()}
+
+
+def test_the_first_chunk_runs_alone_so_that_one_worker_compiles():
+    with ThreadPoolExecutor(2) as threads:
+        spy = Mock(spec=["submit"], wraps=threads)
+        with closing(map_in_workers(square, range(1000), executor=spy)) as running:
+            assert next(running) == (0, 0)
+            assert spy.submit.call_count == 1
 
 
 def test_closing_ends_the_workers(forking):
