@@ -45,13 +45,11 @@ class TableComparison:
         return len(self.comparisons)
 
     def _stacked(self, table: Callable[[Comparison], pd.DataFrame]) -> pd.DataFrame:
-        tables = [table(comparison) for comparison in self.comparisons.values()]
-        labels = pd.Index(list(self.comparisons), tupleize_cols=False)
-        filled = [not table.empty for table in tables]
-        kept = [table for table in tables if not table.empty]
-        if not kept:
-            return pd.concat(tables[:1], keys=labels[:1], names=["series"])
-        return pd.concat(kept, keys=labels[filled], names=["series"])
+        tables = dict(enumerate(map(table, self.comparisons.values())))
+        filled = {k: found for k, found in tables.items() if not found.empty} or {0: tables[0]}
+        stacked = pd.concat(filled, names=["series"])
+        # Numbers stand in until now, since pandas would spread a tuple over several levels.
+        return stacked.rename(index=dict(enumerate(self.comparisons)), level="series")
 
     def _series(self, name: str) -> pd.DataFrame:
         table = self._stacked(lambda c: getattr(c, name).rename_axis("period"))

@@ -179,6 +179,13 @@ def test_a_study_of_a_table_is_that_of_its_series(table):
     assert_allclose(table.measures().loc["euretail"], alone.measures())
 
 
+def test_a_table_may_have_labels_of_several_levels():
+    y = real_series("UKgas")
+    found = compare(pd.DataFrame({("gas", 2): y, ("gas", 1): y[:60]}), methods=["seats", "x11"])
+    assert list(found.differences.index.unique("series")) == [("gas", 2), ("gas", 1)]
+    assert "2 series" in repr(found)
+
+
 def test_the_ranking_is_the_sign_test_against_the_closest_rival():
     values = np.tile([2.0, 1.0, 3.0], (20, 1))
     values[:4, 0], values[4, 0], values[5, 0] = 0.5, 1.0, np.nan
