@@ -49,7 +49,10 @@ class TableComparison:
         filled = {k: found for k, found in tables.items() if not found.empty} or {0: tables[0]}
         stacked = pd.concat(filled, names=["series"])
         # Numbers stand in until now, since pandas would spread a tuple over several levels.
-        return stacked.rename(index=dict(enumerate(self.comparisons)), level="series")
+        index, labels = stacked.index, pd.Index(list(self.comparisons), tupleize_cols=False)
+        inner = [index.get_level_values(level) for level in range(1, index.nlevels)]
+        outer = labels.take(index.get_level_values(0).to_numpy())
+        return stacked.set_axis(pd.MultiIndex.from_arrays([outer, *inner], names=index.names))
 
     def _series(self, name: str) -> pd.DataFrame:
         table = self._stacked(lambda c: getattr(c, name).rename_axis("period"))
