@@ -36,6 +36,7 @@ SPECS = {
     "priors in levels": {"transform": "none", "priors": PRIORS},
     "priors, mixed": {"transform": "mixed", "trading_days": "working", "priors": PRIORS},
     "regressor": {"regressors": WEATHER, "regressor_components": {"frost": "calendar"}},
+    "x11": {"method": "x11"},
     "model span": {"model_until": "1957-12", "interventions": ["LS1959-06"]},
 }
 
@@ -108,6 +109,16 @@ def test_current_passes_a_revised_value_through_its_factors(case):
     names = factors[result.model.transform]
     divisor = np.prod([result.forecast(3, name)["estimate"].iloc[-1] for name in names])
     assert moved[124] == pytest.approx(12 / divisor / (1.2 if "priors" in case else 1.0))
+
+
+def test_a_pseudo_additive_seasonal_is_forecast_as_an_amount():
+    y = amb.datasets.load("ukgas")
+    y[y.index.quarter == 3] = 0.0
+    spec = amb.Spec(method="x11", transform="none", x11={"mode": "pseudo-additive"})
+    release = next_release(first_release(observe(y[:-4]), spec, Policy("current")), observe(y[:-1]))
+    result = amb.adjust(y[:-4], spec)
+    trend, seasonal = (result.forecast(3, name)["estimate"] for name in ("trend", "seasonal"))
+    np.testing.assert_allclose(release.published["sa"][-3:], y[-4:-1] - trend * (seasonal - 1))
 
 
 def test_current_forecasts_further_when_its_factors_run_out():
