@@ -100,8 +100,8 @@ def outlier_options(block: Block, model_span: Span) -> dict[str, Any]:
         options["outliers_until"] = span.label(span.stop - 1)
     if critical := block.get("critical"):
         values = {token and critical.number(token) for token in critical.entries()}
-        if len(values) != 1 or (value := values.pop()) is None or value < 2:
-            raise critical.error("only one value for all types is supported, of at least 2.")
+        if len(values) != 1 or (value := values.pop()) is None or not 2 <= value <= 100:
+            raise critical.error("only one value for all types is supported, from 2 to 100.")
         options["critical_value"] = value
     return options
 

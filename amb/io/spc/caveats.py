@@ -90,8 +90,8 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
             f"X-13 refuses more than {_MOST_OBSERVATIONS} observations, or more than "
             f"{_MOST_REGRESSORS} regressors and gaps."
         )
-    if spec.method != "x11" and span.length < _LEAST_FOR_SEATS:
-        yield f"X-13's SEATS refuses fewer than {_LEAST_FOR_SEATS} observations."
+    if spec.method != "x11" and (span.length < _LEAST_FOR_SEATS or span.period == 3):
+        yield f"X-13's SEATS refuses fewer than {_LEAST_FOR_SEATS} observations, and 3 a year."
 
 
 def _root_caveats(adjustment: Adjustment) -> Iterator[str]:
@@ -119,5 +119,5 @@ def _x11_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13's X-11 refuses all but monthly and quarterly series."
     if adjustment.split().pseudo_additive and (fit.regressors or spec.priors):
         yield "X-13 refuses the pseudo-additive mode beside regression effects or priors."
-    if spec.x11 and (spec.x11.chosen_seasonal or spec.x11.chosen_hendersons):
+    if spec.x11 and (spec.x11.chosen_seasonal != "auto" or spec.x11.chosen_hendersons):
         yield "X-13 chooses its X-11 filters anew; those of the frozen spec cannot be written."

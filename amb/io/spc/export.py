@@ -10,6 +10,7 @@ import numpy as np
 from amb.adjustment import Adjustment
 from amb.effects import prior_terms
 from amb.io.spc.caveats import export_caveats
+from amb.io.spc.regression import is_within
 from amb.io.spc.series import MISSING_CODE
 from amb.io.spc.translation import MODES, SEASONAL_FILTERS, seats_horizon
 from amb.io.spc.variables import Variables, census_date, variables_of
@@ -17,6 +18,7 @@ from amb.io.targets import PathLike, write_text
 from amb.methods.x11.settings import X11Settings
 from amb.preadjust import uses_shrinkage
 from amb.version import __version__
+from tramo import Span
 from tramo.arrays import Array
 from tramo.regarima import RegArima
 from tramo.regressors.outliers import Outlier
@@ -40,9 +42,10 @@ def _text(adjustment: Adjustment) -> str:
     fit, spec = adjustment.preadjusted.fit, adjustment.spec
     x11 = adjustment.split().settled["x11"] if spec.method == "x11" else None
     horizon = x11.forecasts if x11 else seats_horizon(fit.span.period)
-    variables, remarks = variables_of(fit, horizon), list[str]()
+    reach = fit.span.extended(horizon, x11.backcasts if x11 else 0)
+    variables, remarks = variables_of(fit, reach), list[str]()
     caveats = [*export_caveats(adjustment), *variables.caveats]
-    y, priors = _data_and_priors(adjustment, horizon, caveats)
+    y, priors = _data_and_priors(adjustment, reach, caveats)
     whole_span = _needs_whole_span(fit)
     reason = _reason_to_fix(adjustment, whole_span)
     fix_regression = bool(reason) or variables.any_fixed
@@ -58,7 +61,7 @@ def _text(adjustment: Adjustment) -> str:
     specs = {
         "series": _series(adjustment, y, whole_span),
         "transform": {"function": "log" if fit.log else "none", **adjust, **priors},
-        "regression": _regression(variables, fix_regression),
+        "regression": _regression(variables, reach, fix_regression),
         "arima": _arima(fit, bool(reason)),
         "estimate": {"tol": "1e-10", "maxiter": "3000"},
         "forecast": {"maxlead": str(horizon), **backcasts, **({"save": "fct"} if horizon else {})},
@@ -100,10 +103,7 @@ def _numbers(values: Array) -> str:
 def _needs_whole_span(fit: RegArima) -> bool:
     """X-13 takes no gap and no outlier outside the model span."""
     part = fit.estimation.sample
-    outside = any(
-        isinstance(r, Outlier) and not part.span.start <= r.first <= r.last < part.span.stop
-        for r in fit.regressors
-    )
+    outside = any(isinstance(r, Outlier) and not is_within(r, part.span) for r in fit.regressors)
     return part.span != fit.span and (outside or len(fit.sample.gaps) > len(part.gaps))
 
 
@@ -118,7 +118,7 @@ def _reason_to_fix(adjustment: Adjustment, whole_span: bool) -> str | None:
 
 
 def _data_and_priors(
-    adjustment: Adjustment, horizon: int, caveats: list[str]
+    adjustment: Adjustment, reach: Span, caveats: list[str]
 ) -> tuple[Array, Arguments]:
     """The values for the series spec, and the prior adjustments for the transform spec."""
     fit, priors = adjustment.preadjusted.fit, adjustment.spec.priors
@@ -143,10 +143,11 @@ def _data_and_priors(
     kinds = [kind for kind in (True, False) if any(prior.permanent == kind for prior in priors)]
     if not kinds:
         return y, {}
-    columns = [prior_terms(priors, kind, fit.span.extended(horizon))[not fit.log] for kind in kinds]
+    columns = [prior_terms(priors, kind, reach)[not fit.log] for kind in kinds]
     return y, {
         "type": _list("permanent" if kind else "temporary" for kind in kinds),
         "mode": _list(["ratio" if fit.log else "diff"] * len(kinds)),
+        "start": census_date(reach.start, reach.period),
         "data": _numbers(np.array(columns).T),
     }
 
@@ -170,13 +171,14 @@ def _series(adjustment: Adjustment, y: Array, whole_span: bool) -> Arguments:
     return arguments | {"data": _numbers(np.where(np.isnan(y), code, y))}
 
 
-def _regression(variables: Variables, fix: bool) -> Arguments:
+def _regression(variables: Variables, reach: Span, fix: bool) -> Arguments:
     users = variables.users
     arguments = {"variables": _list(variables.names)} if variables.names else {}
     if users:
         arguments |= {
             "user": _list(f"u{at + 1}" for at in range(len(users))),
             "usertype": _list(user.kind for user in users),
+            "start": census_date(reach.start, reach.period),
             "data": _numbers(np.array([user.values for user in users]).T),
         }
     if fix and arguments:

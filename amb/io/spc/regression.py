@@ -79,7 +79,7 @@ def regression_options(
     notes += _census_faults(terms, block, fixed)
     interventions = []
     for outlier in terms.outliers:
-        if source.model_span.start <= outlier.first and outlier.last < source.model_span.stop:
+        if is_within(outlier, source.model_span):
             interventions.append(outlier.name)
         else:
             fixed.pop(outlier.name, None)
@@ -88,6 +88,11 @@ def regression_options(
             )
     off = {"trading_days": "none", "leap_year": False, "easter": "none", "moving_holidays": "none"}
     return {**off, **terms.options, "interventions": interventions, "coefficients": fixed}
+
+
+def is_within(outlier: Outlier, span: Span) -> bool:
+    """As X-13 judges it: a temporary level shift must have a period before it."""
+    return span.start + (outlier.kind == "TL") <= outlier.first and outlier.last < span.stop
 
 
 def _census_faults(terms: _Terms, block: Block, fixed: dict[str, float]) -> Iterator[str]:

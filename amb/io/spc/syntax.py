@@ -1,12 +1,12 @@
 """The grammar of a spec file: `spec { argument = value ... }`, with the line of every piece."""
 
-import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from amb.io.options import MONTH_CODES
+from amb.observed import LARGEST
 from tramo.errors import InputError, suggestion
 
 MAX_TOKENS = 2_000_000  # in one file; they take about 200 MB
@@ -30,11 +30,11 @@ class Token(NamedTuple):
 
 
 def to_number(text: str) -> float | None:
-    """None unless `text` is a finite number as Fortran writes them."""
+    """None unless `text` is a number as Fortran writes them, and within `LARGEST`."""
     if len(text) > 100 or not _NUMBER.fullmatch(text):
         return None
     number = float(text.lower().replace("d", "e"))
-    return number if math.isfinite(number) else None
+    return number if abs(number) <= LARGEST else None
 
 
 def shown(text: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from amb.io.spc.regression import is_within
 from amb.length_factors import LEAP_YEAR_FACTOR, LengthFactor
 from tramo import InputError, Span
 from tramo.arrays import Array
@@ -49,7 +50,8 @@ def census_date(ordinal: int, period: int) -> str:
     return f"{ordinal // period}.{ordinal % period + 1}"
 
 
-def variables_of(fit: RegArima, horizon: int) -> Variables:
+def variables_of(fit: RegArima, reach: Span) -> Variables:
+    """`reach` is the span with the backcasts and forecasts that X-13 will make."""
     found, span = Variables(), fit.span
     known = {c.name: c for c in fit.coefficients}
     own_days = any(isinstance(r, TradingDays) and _variable(r, span) for r in fit.regressors)
@@ -66,7 +68,7 @@ def variables_of(fit: RegArima, horizon: int) -> Variables:
             found.estimates += [scale * c.estimate for c in coefficients]
         else:
             kind = "td" if isinstance(regressor, TradingDays) else _USER_TYPES[regressor.component]
-            columns = _columns(regressor, span, horizon, found.caveats)
+            columns = _columns(regressor, span, reach, found.caveats)
             for name, column in zip(regressor.names, columns.T, strict=True):
                 found.users.append(UserColumn(name, kind, column, known[name].estimate))
     # X-13 gives a regressor of the type user the type of the one before it.
@@ -85,8 +87,11 @@ def _variable(regressor: Regressor, span: Span) -> str | None:
     if isinstance(regressor, Outlier):
         ends = (regressor.first, regressor.last)[: 1 + (regressor.kind in ("RP", "TL"))]
         dates = "-".join(census_date(ordinal, span.period) for ordinal in ends)
-        inside = span.start <= regressor.first and regressor.last < span.stop
-        return regressor.kind.lower() + dates if inside else None
+        final_shift = regressor.kind == "LS" and regressor.first == span.stop - 1
+        refused = final_shift or (regressor.kind == "TL" and regressor.first == regressor.last)
+        return (
+            regressor.kind.lower() + dates if is_within(regressor, span) and not refused else None
+        )
     if span.month_offset or span.period not in (4, 12):
         return None
     match regressor:
@@ -116,15 +121,18 @@ def _scale(regressor: Regressor, span: Span) -> float:
     return float(regressor.columns(before)[0, 0] / theirs[0, 0])
 
 
-def _columns(regressor: Regressor, span: Span, horizon: int, caveats: list[str]) -> Array:
-    """X-13 runs only with values for all of its forecasts, though no adjusted value needs them."""
-    known = next(h for h in range(horizon, -1, -1) if _reaches(regressor, span.extended(h)))
-    if known < horizon:
+def _columns(regressor: Regressor, span: Span, reach: Span, caveats: list[str]) -> Array:
+    """X-13 runs only with values for all of `reach`, though no adjusted value needs them."""
+    lead, horizon = span.start - reach.start, reach.stop - span.stop
+    before = next(n for n in range(lead, -1, -1) if _reaches(regressor, span.extended(0, n)))
+    after = next(n for n in range(horizon, -1, -1) if _reaches(regressor, span.extended(n)))
+    known = span.extended(after, before)
+    if known != reach:
         caveats.append(
-            f"The regressor {regressor.names[0]!r} is unknown from {span.label(span.stop + known)} "
-            "on. Zeros stand there, which leave the adjustment as it is but void the forecasts."
+            f"The regressor {regressor.names[0]!r} is known only from {known}. Zeros stand beyond "
+            "that, which leave the adjustment as it is but void the forecasts and backcasts."
         )
-    return np.pad(regressor.columns(span.extended(known)), ((0, horizon - known), (0, 0)))
+    return np.pad(regressor.columns(known), ((lead - before, horizon - after), (0, 0)))
 
 
 def _reaches(regressor: Regressor, span: Span) -> bool:

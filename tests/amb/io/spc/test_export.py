@@ -45,6 +45,20 @@ CASES = {
     ),
     "ramp past the end": (AIR, {"interventions": ["RP1960-08:1961-03"], **X11}),
     "user regressors": (AIR, {"regressors": USERS, "regressor_components": {n: n for n in USERS}}),
+    "backcasts": (
+        AIR,
+        {
+            "regressors": USERS["trend"],
+            "priors": PRIORS,
+            "x11": {"backcasts": 12, "forecasts": 6},
+            **X11,
+        },
+    ),
+    "shifts at the ends": (AIR, {"interventions": ["TL1949-01:1949-05", "LS1960-12"]}),
+    "shift at the model span's end": (
+        AIR,
+        {"interventions": ["LS1959-12"], "model_until": "1959-12"},
+    ),
     "priors": (AIR, {"priors": PRIORS}),
     "prior amounts": (AIR, {"transform": "none", "priors": [amb.Prior({"1955-03": 9}, "amount")]}),
     "model span": (AIR, {"model_until": "1958-12", **X11}),
@@ -119,7 +133,7 @@ def test_an_automatic_run(tmp_path):
         ({"arima": "(1 1 1)(0 1 1)", "coefficients": {"ar1": 0.6}}, "shares the AR roots"),
         ({"mean": True}, "plain mean"),
         ({"arima": "(1 1 0)(0 1 1)"}, "first values of an AR model"),
-        ({"regressors": USERS["trend"]}, "unknown from 1961-07"),
+        ({"regressors": USERS["trend"]}, "known only from 1949-01 to 1961-06"),
     ],
 )
 def test_the_comment_lists_what_will_differ(options, words):
