@@ -36,7 +36,7 @@ class Residuals:
 
     @cached_property
     def freedom(self) -> int:
-        return round(self.projection.trace())
+        return round(float(self.projection.trace()))
 
     @cached_property
     def responses(self) -> Array:

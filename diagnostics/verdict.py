@@ -108,10 +108,12 @@ def _in_adjusted_series(p: Mapping[str, float], setting: Setting) -> Iterator[Fi
 
 def _in_dynamics(p: Mapping[str, float], setting: Setting) -> Iterator[Finding]:
     bad = 1e-6 if setting.model_based else None
+    # The test of the key lags rejects about a fifth as often as its level says.
+    key, level = ("key_lags", 0.025) if p["key_lags"] < 5 * p["ljung_box"] else ("ljung_box", 0.005)
     yield _finding(
         "autocorrelation",
-        min(p["ljung_box"], p["key_lags"]),
-        (0.005, bad),
+        p[key],
+        (level, bad),
         "The residuals are autocorrelated, so the model misses part of the series' movement",
         "Look for a missing calendar effect (country=), try other arima orders, or fit the recent "
         "years alone with model_from.",
