@@ -46,7 +46,7 @@ def _text(adjustment: Adjustment) -> str:
     variables, remarks = variables_of(fit, reach), list[str]()
     caveats = [*export_caveats(adjustment), *variables.caveats]
     y, priors = _data_and_priors(adjustment, reach, caveats)
-    whole_span = _needs_whole_span(fit)
+    whole_span = _needs_whole_span(fit, reach)
     reason = _reason_to_fix(adjustment, whole_span)
     fix_regression = bool(reason) or variables.any_fixed
     if reason:
@@ -100,16 +100,17 @@ def _numbers(values: Array) -> str:
     return _list(repr(value).removesuffix(".0") for value in values.ravel().tolist())
 
 
-def _needs_whole_span(fit: RegArima) -> bool:
-    """X-13 takes no gap and no outlier outside the model span."""
+def _needs_whole_span(fit: RegArima, reach: Span) -> bool:
+    """X-13 takes no gap and no outlier outside the model span, and no backcasts beyond it."""
     part = fit.estimation.sample
     outside = any(isinstance(r, Outlier) and not is_within(r, part.span) for r in fit.regressors)
-    return part.span != fit.span and (outside or len(fit.sample.gaps) > len(part.gaps))
+    behind = reach.start < fit.span.start < part.span.start
+    return part.span != fit.span and (outside or behind or len(fit.sample.gaps) > len(part.gaps))
 
 
 def _reason_to_fix(adjustment: Adjustment, whole_span: bool) -> str | None:
     if whole_span:
-        return "X-13 takes no gap or intervention outside a model span"
+        return "X-13 takes no gap, intervention or backcast outside a model span"
     if uses_shrinkage(adjustment.spec):
         return "amb made them with priors, which X-13 lacks"
     if adjustment.preadjusted.fit.estimation.sample.likelihood_gaps:

@@ -51,7 +51,7 @@ def translate(blocks: Blocks, folder: Folder, name: str) -> Job:
     _check_combination(blocks, source)
     period, stated = source.span.period, read_transform(blocks["transform"])
     horizon = _horizon(blocks, period, notes)
-    x11 = _x11_settings(blocks, stated, horizon, period) if blocks["x11"] else None
+    x11 = _x11_settings(blocks, source, stated, horizon, notes) if blocks["x11"] else None
     transform = stated or "none"
     if x11 and not _has_model(blocks):
         transform = "log" if x11.mode in _MODES_OF["log"] else "none"
@@ -133,10 +133,15 @@ def _model_options(blocks: Blocks, period: int, notes: list[str]) -> dict[str, A
     return {"arima": str(AIRLINE)}
 
 
-def _x11_settings(blocks: Blocks, transform: str | None, horizon: int, period: int) -> X11Settings:
-    block = blocks["x11"]
+def _x11_settings(
+    blocks: Blocks, source: Source, transform: str | None, horizon: int, notes: list[str]
+) -> X11Settings:
+    block, period = blocks["x11"], source.span.period
     settings: dict[str, Any] = {"mode": _mode(block, transform), "forecasts": horizon}
-    if maxback := blocks["forecast"].get("maxback"):
+    maxback = blocks["forecast"].get("maxback")
+    if maxback and source.model_span.start > source.span.start:
+        notes.append("There are no backcasts, as in X-13, since the model span starts late.")
+    elif maxback:
         settings["backcasts"] = maxback.whole(0, LONGEST_EXTENSION)
     if seasonalma := block.get("seasonalma"):
         filters = [SEASONAL_FILTERS[word] for word in seasonalma.words(SEASONAL_FILTERS)]

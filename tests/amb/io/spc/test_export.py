@@ -66,6 +66,10 @@ CASES = {
         AIR,
         {"model_until": "1958-12", "interventions": ["AO1960-03"]},
     ),
+    "backcasts before the model span": (
+        AIR,
+        {"model_from": "1951-01", "x11": {"backcasts": 12}, **X11},
+    ),
     "shrinkage": ("h02", {"shrinkage": True}),
     "subset lags": (AIR, {"arima": "(0 1 3)(0 1 1)", "coefficients": {"ma2": 0.0}}),
     "mean": ("JohnsonJohnson", {"mean": True, **X11}),
