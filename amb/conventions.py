@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 import seats
+from seats.bounds import bounded
+from seats.decomposition import split
 from tramo import Sarima, conventions
 from tramo.arima.model import MAX_ORDERS
 from tramo.arima.polynomials import to_partials
@@ -26,6 +28,9 @@ class Conventions:
             f"beyond {self.ar_snap}, near to a difference."
         )
         return decomposition, (note, *notes)
+
+    def is_admissible(self, model: Sarima) -> bool:
+        return split(bounded(model, self.roots), self.roots).admissible
 
     def _with_unit_roots(self, model: Sarima) -> Sarima:
         """For AR orders 1 and 2, a first reflection coefficient near -1 becomes -1.

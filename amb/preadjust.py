@@ -1,5 +1,6 @@
 """From the user's series and spec to the regARIMA fit that every method starts from."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import seats
 from amb.conventions import CONVENTIONS, Conventions
 from amb.effects import prior_terms
 from amb.length_factors import fixed_factors, with_census_leap_year
-from amb.observed import LEAST_YEARS, Observed
+from amb.observed import LARGEST, LEAST_YEARS, Observed
 from amb.spec import Spec
 from tramo import InputError, Span
 from tramo.arima.model import MAX_ORDERS
@@ -141,6 +142,9 @@ def _fit(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
     request = _request(
         spec, span, inside, {n: x for n, x in fixed.items() if n not in unused}, notes
     )
+    pseudo_additive = spec.method == "x11" and spec.x11 and spec.x11.mode == "pseudo-additive"
+    if pseudo_additive and request.log is None and not (y <= 0).any():
+        request = replace(request, log=True)  # in levels that mode can remove no effects
     if model_span == span:
         fit = _identify(y, span, request, spec)
     else:
@@ -151,6 +155,8 @@ def _fit(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
         fit = _identify(part, model_span, request, spec)
         fit = carry_over(fit, y, span, beyond, {**fixed, **fit.sample.fixed})
         notes.append(f"The model was chosen and estimated from {model_span} and applied to {span}.")
+    if fixed and fit.log and np.abs(fit.stochastic).max() > math.log(LARGEST):
+        raise InputError(f"The fixed coefficients {fixed} are far too large for a fit in logs.")
     notes += fit.notes
     return fit
 
@@ -217,4 +223,5 @@ def _request(
         start=spec.starting_values,
         shrinkage=uses_shrinkage(spec),
         conventions=CONVENTIONS[spec.conventions].regression,
+        usable=CONVENTIONS[spec.conventions].is_admissible,
     )

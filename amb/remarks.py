@@ -7,6 +7,7 @@ from tramo.arrays import Array
 
 # One working day's share of a month (Arz, 2006).
 DAY_SHARE = 0.05
+_PSEUDO_ADDITIVE = " The pseudo-additive mode of X-11 suits such series."
 
 
 def working_day_effect(adjustment: Adjustment) -> Array:
@@ -33,8 +34,8 @@ def remarks(adjustment: Adjustment) -> list[str]:
     if lowest >= 0 and (negative := values["sa"] < -1e-9 * np.abs(values["y"]).max()).any():
         found.append(
             f"The adjusted series is negative in {span.label(span.start + int(negative.argmax()))} "
-            f"({negative.sum()} periods in all), though the series never is. It was not clipped; "
-            "the pseudo-additive mode of X-11 suits such series."
+            f"({negative.sum()} periods in all), though the series never is. It was not clipped."
+            + ("" if adjustment.split().pseudo_additive else _PSEUDO_ADDITIVE)
         )
     limit = DAY_SHARE / span.months
     if lowest > 0 and not adjustment.is_factor("calendar"):

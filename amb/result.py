@@ -42,7 +42,7 @@ class Result:
 
     def _frame(self, table: Array) -> pd.DataFrame:
         observed = self.adjustment.observed
-        return pd.DataFrame(observed.on_index(table), observed.index, _BAND_COLUMNS.copy())
+        return pd.DataFrame(observed.on_index(table), observed.index, _BAND_COLUMNS.view())
 
     @property
     def y(self) -> "pd.Series[float]":

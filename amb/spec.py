@@ -1,6 +1,5 @@
 """Everything that can be set for an adjustment."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -14,6 +13,7 @@ from amb.limits import MAX_REGRESSORS
 from amb.methods import METHODS
 from amb.methods.structural.settings import StructuralSettings
 from amb.methods.x11.settings import X11Settings
+from amb.observed import LARGEST
 from tramo import InputError
 from tramo.errors import require_choice, suggestion
 from tramo.identify.request import OrderLimits
@@ -155,7 +155,11 @@ def _mapping(name: str, value: object) -> dict[str, Any]:
 def _numbers_by_name(name: str, value: object) -> dict[str, float]:
     numbers = _mapping(name, value)
     for key, number in numbers.items():
-        if isinstance(number, bool) or not isinstance(number, Real) or not math.isfinite(number):
+        if (
+            isinstance(number, bool)
+            or not isinstance(number, Real)
+            or not abs(float(number)) < LARGEST
+        ):
             raise InputError(f"{name} must give {key!r} a finite number; got {number!r}.")
     return {key: float(number) for key, number in numbers.items()}
 
@@ -181,8 +185,10 @@ def _interventions(name: str, value: object) -> tuple[str, ...]:
 
 
 def _critical_value(name: str, value: object) -> float | None:
-    if value is not None and not (isinstance(value, Real) and 2 <= float(value) < math.inf):
-        raise InputError(f"{name} must be a number of at least 2, such as 3.5; got {value!r}.")
+    if value is not None and not (isinstance(value, Real) and 2 <= float(value) <= 1000):
+        raise InputError(
+            f"{name} must be a number of at least 2 and at most 1000, such as 3.5; got {value!r}."
+        )
     return None if value is None else float(value)
 
 

@@ -79,5 +79,5 @@ def _calendar(index, rng):
         by_day[:6] = rng.normal(0, 0.4, 6)
         by_day[6] = -by_day.sum()
     # Four whole weeks cancel, which leaves the days after the 28th.
-    first, extra = index.start_time.dayofweek.to_numpy(), index.days_in_month.to_numpy() - 28
+    first, extra = index.start_time.day_of_week.to_numpy(), index.days_in_month.to_numpy() - 28
     return kind, sum(by_day[(first + day) % 7] * (day < extra) for day in range(3))

@@ -23,7 +23,7 @@ def extract(decomposition: Decomposition, z: Array, horizon: int = 0) -> dict[st
 
     `z` is one series without gaps, or several as rows.
     """
-    rows = np.atleast_2d(np.asarray(z, dtype=float))
+    rows = np.array(z, float, order="C", ndmin=2)
     parts, _ = _estimates(decomposition, rows, 0, horizon)
     return {name: part[0] if np.ndim(z) == 1 else part for name, part in parts.items()}
 
@@ -85,16 +85,16 @@ def _estimates(
     for name, component in components.items():
         others = _other_differences(name, len(component.delta), decomposition)
         skip = len(others) - 1 - order - before
-        weights = convolve(others[::-1], dual, skip, before + n + after)
+        weights = convolve(others[::-1].copy(), dual, skip, before + n + after)
         parts[name] = _apply_autocovariances(component, weights)
         if len(component.delta) == 1:
             integrated -= parts[name][:, inside]
     if model.seasonal_d:
         seasonal, trend = components["seasonal"].delta, components["trend"].delta
         head = slice(before, before + order)
-        known = np.hstack([
+        known = _beside([
             parts["seasonal"][:, head][:, len(seasonal) - 1 :],
-            difference(trend, integrated[:, :order]) - parts["trend"][:, head][:, len(trend) - 1 :],
+            difference(trend, integrated[:, :order].copy()) - parts["trend"][:, head][:, len(trend) - 1 :],
         ])  # fmt: skip
         start = known @ _starting_values(model.d, model.seasonal_d, model.period).T
         _integrate(seasonal, parts["seasonal"], start, before)
@@ -102,6 +102,10 @@ def _estimates(
     if order:
         _integrate(components["trend"].delta, parts["trend"], integrated, before)
     return parts, whitener
+
+
+def _beside(blocks: list[Array]) -> Array:
+    return np.concatenate(blocks, axis=1)
 
 
 def _other_differences(name: str, own_length: int, decomposition: Decomposition) -> Array:
@@ -125,7 +129,7 @@ def _apply_autocovariances(component: Component, rows: Array) -> Array:
     gamma = autocovariances(ar, np.array(numerator), max(len(ar), len(numerator)) - 1)
     gamma[0] /= 2
     both = convolve(
-        np.convolve(ar, gamma)[: len(gamma)], np.vstack([rows, rows[:, ::-1]]), 0, length
+        np.convolve(ar, gamma)[: len(gamma)], np.concatenate([rows, rows[:, ::-1]]), 0, length
     )
     solve_forward(ar, both, 0)
     return both[: len(rows)] + both[len(rows) :, ::-1]
@@ -136,7 +140,7 @@ def _integrate(delta: Array, rows: Array, known: Array, first: int) -> None:
     degree, stop, delta = len(delta) - 1, first + known.shape[1], np.array(delta)
     if first:
         # Unit roots are their own mirror image, up to the sign delta[-1].
-        earlier = np.hstack([delta[-1] * rows[:, degree : first + degree], known[:, :degree]])
+        earlier = _beside([delta[-1] * rows[:, degree : first + degree], known[:, :degree]])
         earlier = np.ascontiguousarray(earlier[:, ::-1])
         solve_forward(delta, earlier, degree)
         rows[:, :first] = earlier[:, : degree - 1 : -1]
@@ -153,7 +157,7 @@ def _starting_values(d: int, seasonal_d: int, period: int) -> Array:
     seasonal = multiply(*[np.ones(period)] * seasonal_d)
     identity = np.eye(d + seasonal_d * period)
     trend = differences(d + seasonal_d, 0, period)
-    sylvester = np.hstack([difference(seasonal, identity), difference(trend, identity)]).T
+    sylvester = _beside([difference(seasonal, identity), difference(trend, identity)]).T
     return np.linalg.inv(sylvester).astype(float)
 
 

@@ -16,6 +16,9 @@ class Conventions:
     leap_year_by_length: bool
     # The likelihood is that of the observed values; otherwise a gap is a plain additive outlier.
     exact_gaps: bool
+    # Otherwise forecasts start from the model span and are conditional on its first values, and
+    # SEATS takes the plain mean of the differenced series for the constant.
+    exact_forecasts: bool
 
 
 OURS = Conventions(
@@ -23,10 +26,12 @@ OURS = Conventions(
     seasonal_outlier_sign=1.0,
     leap_year_by_length=False,
     exact_gaps=True,
+    exact_forecasts=True,
 )
 CENSUS = Conventions(
     ramp_by_slope=True,
     seasonal_outlier_sign=-1.0,
     leap_year_by_length=True,
     exact_gaps=False,
+    exact_forecasts=False,
 )

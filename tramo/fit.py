@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import is_
 
 import numpy as np
 
@@ -37,29 +38,28 @@ class Fit:
         regressors: Iterable[Regressor],
         whitener: Whitener | None = None,
     ) -> "Fit":
-        chosen = tuple(
-            Mean(model.d, model.seasonal_d, r.origin) if isinstance(r, Mean) else r
-            for r in regressors
-        )
+        chosen = tuple([Mean.of(model, r.origin) if type(r) is Mean else r for r in regressors])
         rows = sample.rows(model, chosen)
         whitener = whitener or Whitener.of(model, rows.shape[1])
         return cls(sample, model, chosen, rows, regress(whitener, rows, sample.likelihood_gaps))
 
     def with_regressors(self, regressors: Iterable[Regressor]) -> "Fit":
-        return Fit.of(self.sample, self.model, regressors, self.regression.whitener)
+        chosen = tuple(regressors)
+        if len(chosen) == len(self.regressors) and all(map(is_, chosen, self.regressors)):
+            return self
+        return Fit.of(self.sample, self.model, chosen, self.regression.whitener)
 
     def without(self, *dropped: Regressor) -> "Fit":
-        if not dropped:
-            return self
-        return self.with_regressors(r for r in self.regressors if r not in dropped)
+        gone = set(map(id, dropped))
+        return self.with_regressors([r for r in self.regressors if id(r) not in gone])
 
     def with_model(self, model: Sarima) -> "Fit":
         return Fit.of(self.sample, model, self.regressors)
 
-    @property
+    @cached_property
     def degrees_of_freedom(self) -> int:
         """Differenced observations less coefficients, the ARMA ones too."""
-        free = sum(name not in self.sample.fixed for name in self.model.orders.coefficient_names)
+        free = len(self.model.orders.coefficient_names - self.sample.fixed.keys())
         return int(self.rows.shape[1]) - (len(self.rows) - 1) - free
 
     @cached_property
@@ -133,7 +133,5 @@ def refit(fit: Fit) -> Fit:
     """`fit` with its ARMA coefficients estimated again, roughly."""
     if fit.exact:
         return fit
-    model = climb(fit, fit.model.orders).model
-    pairs = zip(model.coefficients, fit.model.coefficients, strict=True)
-    same = all(abs(new - old) < 1e-9 for new, old in pairs)
-    return fit if same else fit.with_model(model)
+    optimum = climb(fit, fit.model.orders)
+    return fit.with_model(optimum.model) if optimum.moved else fit

@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from tramo.arima.estimation import BOUND, Optimum, Parameters, optimise
-from tramo.arima.forecasts import backcasts, forecasts
+from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
 from tramo.fit import Fit, named
 from tramo.identify.request import Request
-from tramo.priors import arma_prior
+from tramo.priors import seasonal_ma_prior
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
 from tramo.regressors.outliers import Outlier
 from tramo.sample import Sample
+from tramo.shrinkage import shrunk
 from tramo.span import Span
 
 
@@ -131,11 +132,16 @@ class RegArima:
         """x: the series with its gaps estimated, less every regression effect."""
         return self.sample.values - self.beta @ self._design
 
-    def linearised(self, after: int = 0, before: int = 0) -> Array:
-        """x plus the mean's polynomial, with `before` backcasts and `after` forecasts."""
-        x = self.stochastic
-        ahead = forecasts(self.model, x, after) if after else x[:0]
-        behind = backcasts(self.model, x, before) if before else x[:0]
+    def linearised(self, after: int = 0, before: int = 0, conditional: bool = False) -> Array:
+        """x plus the mean's polynomial, with `before` backcasts and `after` forecasts.
+
+        These are exact, unless the caller or the conventions ask for `conditional` ones.
+        """
+        x, exact = self.stochastic, self.sample.conventions.exact_forecasts
+        predict = forecasts if exact and not conditional else conditional_forecasts
+        first = 0 if exact else self.estimation.sample.span.start - self.span.start
+        ahead = predict(self.model, x[first:], after) if after else x[:0]
+        behind = predict(self.model, x[::-1], before)[::-1] if before else x[:0]
         return np.concatenate([behind, x, ahead]) + self.drift(after, before)
 
 
@@ -157,14 +163,14 @@ def finalise(fit: Fit, request: Request, seasonal: bool, notes: Sequence[str]) -
     fit = fit.with_model(optimum.model)
     if fit.exact:
         notes.append("The model fits exactly: there is no noise, and the bands have no width.")
-    beta, root = all_coefficients(fit)
+    beta, root = all_coefficients(fit, shrunk(fit) if request.shrinkage else fit.regression.beta)
     return RegArima(fit.sample, fit.regressors, beta, root, fit, optimum, seasonal, tuple(notes))
 
 
 def _estimate(fit: Fit, request: Request) -> Optimum:
     """All coefficients at once, to full precision."""
     sample, orders = fit.sample, fit.model.orders
-    prior = arma_prior(orders) if request.shrinkage else None
+    prior = seasonal_ma_prior(orders) if request.shrinkage else (0.0, 0.0)
     parameters = Parameters.of(orders, sample.span.period, sample.fixed, prior)
     given = request.orders.settled and request.start.keys() >= set(orders.coefficient_names)
     start = parameters.encode(request.start if given else named(fit.model))
@@ -172,7 +178,7 @@ def _estimate(fit: Fit, request: Request) -> Optimum:
         size = len(start)
         held = replace(parameters, free=np.zeros(size, bool))
         return Optimum(held, start, -math.inf, np.zeros((size, size)), True)
-    if prior is not None and not given:
+    if any(prior) and not given:
         start = np.where(parameters.prior.any(axis=1), np.clip(start, -0.9, 0.9), start)
     best = optimise(parameters, start, fit.rows, sample.likelihood_gaps)
     at_bound = parameters.free & (np.abs(best.x) > 0.99 * BOUND) & (parameters.bounds < 1)
@@ -185,17 +191,17 @@ def _estimate(fit: Fit, request: Request) -> Optimum:
     return best
 
 
-def all_coefficients(fit: Fit) -> tuple[Array, Array]:
+def all_coefficients(fit: Fit, estimates: Array) -> tuple[Array, Array]:
     """`beta` and `beta_root` of `RegArima`: those of the regression, with the fixed ones too."""
     sample, regression = fit.sample, fit.regression
     root = regression.root * math.sqrt(fit.variance)
     names = [name for regressor in fit.regressors for name in regressor.names]
     if len(names) == len(fit.row_of):
-        return regression.beta, root
+        return estimates, root
     free = np.array([True] * len(sample.gaps) + [name in fit.row_of for name in names])
     beta = np.array([0.0] * len(sample.gaps) + [sample.fixed.get(name, 0.0) for name in names])
     whole_root = np.zeros((len(beta), len(root)))
-    beta[free], whole_root[free] = regression.beta, root
+    beta[free], whole_root[free] = estimates, root
     return beta, whole_root
 
 
@@ -210,7 +216,7 @@ def carry_over(
     known = {c.name: c.estimate for c in fitted.coefficients}
     sample = Sample.of(y, span, short.log, {**fixed, **known}, short.conventions)
     fit = Fit.of(sample, fitted.model, (*fitted.regressors, *extra))
-    beta, own_root = all_coefficients(fit)
+    beta, own_root = all_coefficients(fit, fit.regression.beta)
     inherited = np.zeros((len(beta), fitted.beta_root.shape[1]))
     first = len(sample.gaps)
     inherited[first : first + len(fitted.beta) - old_gaps] = fitted.beta_root[old_gaps:]

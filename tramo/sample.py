@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,17 @@ from tramo.arrays import Array, Integers
 from tramo.conventions import OURS, Conventions
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
+from tramo.regressors.tabulated import Tabulated
 from tramo.span import Span
 
 # Residuals below this share of the series' size are rounding.
 RESOLUTION = 1e-12
+
+
+class _Differenced(NamedTuple):
+    regressor: Regressor | None  # held, so that no other object can take its identity
+    free: Array  # the columns whose coefficients are estimated
+    effect: Array | None  # of the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +37,10 @@ class Sample:
     fixed: Mapping[str, float]  # coefficients that are not estimated, by name
     conventions: Conventions
     rounding: float  # the variance below which a fit is exact
-    # Identification asks for the same differenced columns many times.
-    _differenced: dict[object, tuple[Array, Array | None]] = field(default_factory=dict, repr=False)
+    # Identification asks for the same columns many times: by differences, then by identity.
+    _differenced: dict[tuple[int, int], dict[int, _Differenced]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @classmethod
     def of(
@@ -76,27 +86,35 @@ class Sample:
 
     def rows(self, model: Sarima, regressors: Sequence[Regressor]) -> Array:
         """Differenced: the gaps' impulses, the free regressors, the series less fixed effects."""
-        own = self._rows(None, model)[0]
+        known = self._differenced.setdefault((model.d, model.seasonal_d), {})
+        own = (known.get(id(None)) or self._remember(None, model)).free
         blocks, series = [own[:-1]], own[-1:]
         for regressor in regressors:
-            free, effect = self._rows(regressor, model)
+            _, free, effect = known.get(id(regressor)) or self._remember(regressor, model)
             blocks.append(free)
             if effect is not None:
                 series = series - effect
-        return np.concatenate([*blocks, series])
+        blocks.append(series)
+        return np.concatenate(blocks)
 
-    def _rows(self, regressor: Regressor | None, model: Sarima) -> tuple[Array, Array | None]:
-        """The differenced free columns, and the differenced effect of the fixed ones."""
-        key = (regressor, model.d, model.seasonal_d)
-        if known := self._differenced.get(key):
-            return known
+    def _remember(self, regressor: Regressor | None, model: Sarima) -> _Differenced:
         if regressor is None:
             rows = np.concatenate([self.impulses(self.span.length), self.values[None]])
         else:
-            rows = regressor.columns(self.span).T
+            rows = regressor.columns(self.span).T.copy()
         free, effect = difference(model.delta, rows), None
-        if regressor is not None and any(name in self.fixed for name in regressor.names):
+        if (
+            isinstance(regressor, Tabulated)
+            and np.abs(free).max() < RESOLUTION * np.abs(rows).max()
+        ):
+            free[:] = 0.0  # the differences leave only its rounding
+        if regressor is not None and self.fixed.keys() & regressor.names:
             effect = np.array([self.fixed.get(name, 0.0) for name in regressor.names]) @ free
             free = free[[name not in self.fixed for name in regressor.names]]
-        self._differenced[key] = free, effect
-        return free, effect
+        entry = _Differenced(regressor, free, effect)
+        self._differenced[model.d, model.seasonal_d][id(regressor)] = entry
+        return entry
+
+    def __getstate__(self) -> dict[str, object]:
+        """Identities mean nothing in another process."""
+        return vars(self) | {"_differenced": {}}

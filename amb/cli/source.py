@@ -8,8 +8,6 @@ from typer import Argument, Option
 
 from amb.cli.console import Console
 from amb.io import ReadOptions, Table, read_table
-from amb.io.stamps import readings
-from amb.io.words import fold
 from tramo.errors import InputError, suggestion
 
 Text = str | None
@@ -57,9 +55,6 @@ class Reading:
         """The whole file. Says what was read, since a misread must not pass unseen."""
         options = ReadOptions(**{field.name: getattr(self, field.name) for field in fields(self)})
         table = read_table(source.file, options)
-        # The few cells that these caches keep would pin the memory of all of a large file's text.
-        readings.cache_clear()
-        fold.cache_clear()
         name = "standard input" if source.file == "-" else source.file
         console.note(f"Read {name}: {table.description}.", *table.notes)
         return table

@@ -14,9 +14,11 @@ from amb.io.layout import Layout, find_layout
 from amb.io.options import ReadOptions, option
 from amb.io.records import read_json, read_parquet
 from amb.io.sources import Source, opened
+from amb.io.stamps import readings
 from amb.io.survey import check_large
 from amb.io.table import Table
 from amb.io.tabulate import tabulate
+from amb.io.words import fold
 from amb.io.workbook import read_sheets
 from tramo.errors import InputError
 
@@ -93,6 +95,10 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
         raise InputError(f"{_prefix(source)}{error}") from None
     except MemoryError:
         raise InputError(f"{_prefix(source)}The table does not fit in memory. Split it.") from None
+    finally:
+        # The few cells that these caches keep would pin the memory of all of a large file's text.
+        readings.cache_clear()
+        fold.cache_clear()
     return table
 
 

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from amb.methods.base import Split, banded_products, correct_bias
+from amb.methods.census_seats import census_parts
 from amb.preadjust import Preadjusted
 from amb.spec import Spec
-from seats import Decomposition, approximation, decomposition
+from seats import Decomposition, decomposition
 from seats.extraction import error_covariances, extract
 from tramo.arrays import Array
 from tramo.uncertainty import Alternative, alternatives
@@ -17,8 +18,11 @@ from tramo.uncertainty import Alternative, alternatives
 
 def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     fit, (canonical, notes) = preadjusted.fit, preadjusted.decomposed
-    parts = extract(canonical, fit.stochastic, horizon)
-    parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon)
+    if fit.sample.conventions.exact_forecasts:
+        parts = extract(canonical, fit.stochastic, horizon)
+        parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon)
+    else:
+        parts = census_parts(fit, canonical, horizon)
     if horizon and canonical.model != fit.model:
         # The series keeps the forecasts of the model that was fitted.
         parts["irregular"] += fit.linearised(horizon) - sum(parts.values())
@@ -45,7 +49,9 @@ class ModelErrors:
         fit, canonical = self.preadjusted.fit, self.preadjusted.decomposed[0]
         n = fit.span.length
         models = [] if classical else self._alternatives
-        shares = [(a.weight, other) for a, other in models if a.own_variance] or [(1.0, canonical)]
+        shares = [(a.weight, other) for a, other in models if a.own_variance and other.admissible]
+        if (rest := 1 - sum(weight for weight, _ in shares)) > 1e-9:
+            shares.append((rest, canonical))
         total = fit.variance * sum(
             weight * error_covariances(other, parts, n, self.horizon, lags)
             for weight, other in shares
@@ -78,10 +84,8 @@ class ModelErrors:
         for alternative in alternatives(fit):
             other = decomposition.split(alternative.model, rules)
             # Slightly inadmissible models still give sound estimates, but no sound variances.
-            noise = other.components["irregular"].numerator[0]
-            if noise < (0.0 if alternative.own_variance else -0.1):
-                other = approximation.decomposable(alternative.model, rules)[0]
-            found.append((alternative, other))
+            if other.components["irregular"].numerator[0] > -0.1:
+                found.append((alternative, other))
         return found
 
     @cached_property

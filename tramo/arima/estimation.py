@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from tramo.errors import InputError
 
 BOUND = 0.9999  # of a reflection coefficient
 ITERATIONS = 200
+
+Beta = tuple[float, float]  # a and b of the density (1 + x)^a (1 - x)^b
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,27 +33,16 @@ class Parameters:
     plain: Flags
     free: Flags
     bounds: Array
-    prior: Array  # a and b of the density (1 + x)^a (1 - x)^b, one row a parameter
+    prior: Array  # a `Beta` for each parameter
     fixed: Mapping[str, float]
 
-    @classmethod
+    @staticmethod
     def of(
-        cls, orders: Orders, period: int, fixed: Mapping[str, float], prior: Array | None = None
+        orders: Orders, period: int, fixed: Mapping[str, float], prior: Beta = (0.0, 0.0)
     ) -> "Parameters":
-        p, _, q, seasonal_p, _, seasonal_q = orders
-        free = [name not in fixed for name in orders.coefficient_names]
-        plain = [not all(free[:p]), not all(free[p : p + q])]
-        bounds = np.full(len(free), BOUND)
-        prior = np.zeros((len(free), 2)) if prior is None else prior.copy()
-        if not all(free):
-            prior[np.logical_not(free)] = 0
-            for is_plain, part in zip(plain, (slice(p), slice(p, p + q)), strict=True):
-                if is_plain:
-                    bounds[part], prior[part] = 3.0, 0.0
-        layout = np.array([p, q, seasonal_p, seasonal_q, period])
-        return cls(
-            orders, period, layout, np.array(plain), np.array(free, bool), bounds, prior, fixed
-        )
+        """`prior` is that of the last coefficient."""
+        own = [(n, fixed[n]) for n in orders.coefficient_names if n in fixed] if fixed else ()
+        return _parameters(orders, period, tuple(own), prior)
 
     def encode(self, start: Mapping[str, float]) -> Array:
         """A feasible point near `start`; a coefficient that it lacks begins at zero."""
@@ -61,6 +53,15 @@ class Parameters:
             *(self.fixed.get(name, _inside(start.get(name, 0.0))) for name in names[p + q :]),
         ]
         return np.array(x, dtype=float)
+
+    def extending(self, nested: "Optimum") -> Array:
+        """The optimum of a model with one regular coefficient less, as a point of this one."""
+        if self.fixed:
+            smaller = nested.parameters.orders.coefficient_names
+            return self.encode(dict(zip(smaller, nested.model.coefficients, strict=True)))
+        x, (p, _, q) = nested.x.tolist(), nested.parameters.orders[:3]
+        x.insert(p if p < self.orders.p else p + q, 0.0)
+        return np.array(x)
 
     def _encode(self, names: Sequence[str], start: Mapping[str, float], plain: bool) -> list[float]:
         values = [start.get(name, 0.0) for name in names]
@@ -74,22 +75,44 @@ class Parameters:
             point = [self.fixed.get(name, x) for name, x in zip(names, trial, strict=True)]
             if is_stable(point):
                 return point
-        given = {name: self.fixed[name] for name in names if name in self.fixed}
-        raise InputError(
-            f"The fixed coefficients {given} leave a root on or inside the unit circle. "
-            "Polynomials are written 1 + c1 B + c2 B^2 + ...; a unit root is a difference."
-        )
+        raise _unstable(self.fixed)
 
     def decode(self, x: Array) -> Sarima:
         values, p, q = x.tolist(), self.orders.p, self.orders.q
-        for plain, part in zip(self.plain, (slice(p), slice(p, p + q)), strict=True):
-            if not plain:
+        for side, part in enumerate((slice(p), slice(p, p + q))):
+            if (p, q)[side] > 1 and not self.plain[side]:
                 values[part] = from_partials(values[part])
         return Sarima.from_orders(self.period, self.orders, values)
 
     def costs_along_last(self, x: Array, grid: Array, series: Array) -> Array:
         """The cost of a series without regressors, with each value of `grid` as the last of x."""
         return kernels.costs_along_last(x, grid, self.layout, self.plain, self.prior, series)
+
+
+@lru_cache(maxsize=512)
+def _parameters(
+    orders: Orders, period: int, pairs: tuple[tuple[str, float], ...], last_prior: Beta
+) -> Parameters:
+    p, _, q, seasonal_p, _, seasonal_q = orders
+    fixed = dict(pairs)
+    if abs(fixed.get("sar1", 0.0)) >= 1 or abs(fixed.get("sma1", 0.0)) > 1:
+        raise _unstable(fixed)
+    free = np.array([name not in fixed for name in orders.coefficient_names], bool)
+    plain = np.array([not free[:p].all(), not free[p : p + q].all()])
+    bounds, prior = np.full(len(free), BOUND), np.zeros((len(free), 2))
+    bounds[: p + q][np.repeat(plain, (p, q))] = 3.0
+    if len(free) and free[-1]:
+        prior[-1] = last_prior
+    layout = np.array([p, q, seasonal_p, seasonal_q, period])
+    return Parameters(orders, period, layout, plain, free, bounds, prior, fixed)
+
+
+def _unstable(fixed: Mapping[str, float]) -> InputError:
+    return InputError(
+        f"The fixed coefficients {fixed} leave a root on or inside the unit circle; the model must "
+        "be stationary and invertible. Polynomials are 1 + c1 B + c2 B^2 + ..., and a unit root "
+        "is a difference."
+    )
 
 
 def _inside(x: float) -> float:
@@ -103,6 +126,7 @@ class Optimum:
     cost: float  # minus the log posterior, up to a constant that is the same for all orders
     curvature: Array
     converged: bool
+    moved: bool = True  # from where it started
 
     @property
     def model(self) -> Sarima:
@@ -140,7 +164,7 @@ def optimise(
 ) -> Optimum:
     """Climbs from `start`, with the coefficients of the regressors in `rows` concentrated out."""
     s = parameters
-    found = kernels.maximise(
+    x, cost, curvature, converged = kernels.maximise(
         start, s.layout, s.plain, s.free, s.bounds, s.prior, rows, gaps, tolerance, iterations
     )
-    return Optimum(parameters, *found)
+    return Optimum(parameters, x, cost, curvature, converged, x.tolist() != start.tolist())

@@ -13,7 +13,7 @@ def _add(target: Array, multiple: float, row: Array) -> None:
 
 
 @kernel
-def _convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
+def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     """Periods `skip` to `skip + length` of polynomial(B) x, with x zero outside its row."""
     out = np.zeros((len(rows), length))
     for row in range(len(rows)):
@@ -38,12 +38,6 @@ def solve_forward(polynomial: Array, rows: Array, first: int) -> None:
             rows[row, t] = total
 
 
-def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
-    """`length` periods of polynomial(B) x from period `skip`, with x zero outside its row."""
-    # Copies give the kernel one array type, hence one compilation.
-    return _convolve(polynomial.copy(), np.require(rows, float, ["C", "W"]), skip, length)
-
-
 def difference(delta: Array, rows: Array) -> Array:
     """delta(B) x for the periods at which all its lags exist."""
     return convolve(delta, rows, len(delta) - 1, rows.shape[1] - len(delta) + 1)
@@ -51,4 +45,4 @@ def difference(delta: Array, rows: Array) -> Array:
 
 def difference_transposed(delta: Array, rows: Array) -> Array:
     """The transpose of `difference`: it lengthens the rows again."""
-    return convolve(delta[::-1], rows, 0, rows.shape[1] + len(delta) - 1)
+    return convolve(delta[::-1].copy(), rows, 0, rows.shape[1] + len(delta) - 1)

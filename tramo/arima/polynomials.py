@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from tramo.arrays import Array, read_only
+from tramo.arrays import Array
 
 
 def multiply(*polynomials: Array | Sequence[float]) -> Array:
@@ -18,24 +18,24 @@ def multiply(*polynomials: Array | Sequence[float]) -> Array:
 
 def multiplicative(regular: Sequence[float], seasonal: Sequence[float], period: int) -> Array:
     """(1 + r1 B + r2 B^2 + ...)(1 + s1 B^period + ...), from the coefficients after lag 0."""
-    first = np.array((1.0, *regular))
-    product = np.zeros(len(first) + period * len(seasonal))
-    product[: len(first)] = first
+    first = (1.0, *regular)
+    product = [*first, *[0.0] * (period * len(seasonal))]
     for year, coefficient in enumerate(seasonal, 1):
-        product[year * period : year * period + len(first)] += coefficient * first
-    return product
+        for lag, value in enumerate(first, year * period):
+            product[lag] += coefficient * value
+    return np.array(product)
 
 
 @cache
 def differences(d: int, seasonal_d: int, period: int) -> Array:
-    """(1 - B)^d (1 - B^period)^seasonal_d."""
+    """(1 - B)^d (1 - B^period)^seasonal_d. The array is shared: do not change it."""
     seasonal = multiplicative((), (-1.0,), period)
-    return read_only(multiply(*[(1.0, -1.0)] * d, *[seasonal] * seasonal_d))
+    return multiply(*[(1.0, -1.0)] * d, *[seasonal] * seasonal_d)
 
 
 def is_stable(coefficients: Sequence[float]) -> bool:
     """Whether 1 + c1 B + c2 B^2 + ... has all its inverse roots inside the unit circle."""
-    return all(abs(partial) < 1 for partial in to_partials(coefficients))
+    return not len(coefficients) or all(abs(partial) < 1 for partial in to_partials(coefficients))
 
 
 def to_partials(coefficients: Sequence[float]) -> list[float]:

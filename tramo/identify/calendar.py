@@ -1,13 +1,13 @@
 """The choice of calendar effects and of the mean."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from tramo.arima.kernels import orthogonalise
+from tramo.arrays import Array, Integers
 from tramo.fit import Fit
 from tramo.identify.request import Request
+from tramo.jit import kernel
 from tramo.regressors.base import Regressor
 from tramo.regressors.calendar import Choice
 from tramo.regressors.mean import Mean
@@ -16,77 +16,112 @@ from tramo.regressors.mean import Mean
 # its columns. Leaving a true trading-day effect in costs more than fitting an absent one.
 PRICES = {
     "trading_days": (2.0, 2.2),
-    "leap_year": (1.0, 2.0),
+    "leap_year": (4.0, 2.0),
     "bridging_days": (2.0, 2.0),
     "moving_holiday": (4.0, 2.0),
-    "mean": (2.0, 2.0),
+    "mean": (1.0, 2.0),
 }
+# Where the kind of day matters, one day more is likely to matter too.
+LEAP_YEAR_WITH_TRADING_DAYS = 1.5
 # Each calendar coefficient needs this many differenced observations to be tried.
 OBSERVATIONS_A_COLUMN = 5
 
 
-def options(fit: Fit, request: Request) -> list[Choice]:
-    """The calendar's choices and the mean's, less what the series is too short for."""
-    mean = Mean(fit.model.d, fit.model.seasonal_d, fit.sample.span.start)
-    means = {None: (None, mean), True: (mean,), False: (None,)}[request.mean]
+def choose(fit: Fit, request: Request) -> Fit:
+    """`fit` with the best alternative of each choice, under its ARMA coefficients."""
+    choices = _affordable(fit, request)
+    offered = {id(r) for choice in choices for r in choice.alternatives}
+    others = [r for r in fit.regressors if id(r) not in offered and not isinstance(r, Mean)]
+    picks = [choice.alternatives[0] for choice in choices]
+    if undecided := [at for at, choice in enumerate(choices) if len(choice.alternatives) > 1]:
+        base = fit.with_regressors([*filter(None, picks), *others])
+        for at, pick in zip(undecided, _best(base, [choices[at] for at in undecided]), strict=True):
+            picks[at] = pick
+    return fit.with_regressors((*filter(None, picks), *others))
+
+
+def _affordable(fit: Fit, request: Request) -> list[Choice]:
+    """The mean's choice and the calendar's, less what the series is too short for."""
+    mean = Mean.of(fit.model, fit.sample.span.start)
+    choices = [Choice("mean", {None: (None, mean), True: (mean,), False: (None,)}[request.mean])]
     room = fit.regression.observations // OBSERVATIONS_A_COLUMN
-    choices = [Choice("mean", means)]
     for choice in request.calendar:
-        if choice.alternatives[0] is None:
-            short = tuple(r for r in choice.alternatives if r is None or len(r.names) <= room)
-            choices.append(Choice(choice.kind, short))
-            room -= max(len(r.names) if r else 0 for r in short)
-        else:
-            choices.append(choice)
+        if choice.alternatives[0] is None and room < 20:
+            choice = Choice(
+                choice.kind, tuple(r for r in choice.alternatives if not r or len(r.names) <= room)
+            )
+            room -= max(len(r.names) if r else 0 for r in choice.alternatives)
+        choices.append(choice)
     return choices
 
 
-def choose(fit: Fit, request: Request) -> Fit:
-    """`fit` with the best alternative of each choice, under its ARMA coefficients.
+def _best(base: Fit, choices: list[Choice]) -> list[Regressor | None]:
+    """One alternative of each choice, to be added to `base`."""
+    listed = [(at, r) for at, choice in enumerate(choices) for r in choice.alternatives if r]
+    sample, regression = base.sample, base.regression
+    rows = sample.rows(base.model, [r for _, r in listed])[len(sample.gaps) : -1]
+    table = np.array([(at, len(r.names)) for at, r in listed])
+    prices = np.array([PRICES[choices[at].kind] for at, _ in listed])
+    prices = prices[:, 0] + prices[:, 1] * table[:, 1]
+    white = regression.whitener.whiten(rows)
+    overlap = white @ regression.white.T
+    products = white @ white.T
+    sizes = products.diagonal().copy()
+    products -= overlap[:, :-1] @ overlap[:, :-1].T
+    floor = max(sample.rounding * regression.observations, 1e-12 * regression.ssq)
+    problem = (products, sizes, overlap[:, -1].copy(), regression.ssq, floor, table)
+    picked = _pick(*problem, prices, float(base.degrees_of_freedom)).tolist()
+    kinds = [choice.kind for choice in choices]
+    regressors = [*base.regressors, *(listed[j][1] for j in picked if j >= 0)]
+    if "leap_year" in kinds and any(getattr(r, "kind", "") == "trading_days" for r in regressors):
+        prices[table[:, 0] == kinds.index("leap_year")] = LEAP_YEAR_WITH_TRADING_DAYS
+        picked = _pick(*problem, prices, float(base.degrees_of_freedom)).tolist()
+    return [listed[j][1] if j >= 0 else None for j in picked]
 
-    Each choice is made in turn, with the largest alternative of the later ones in the model, so
-    that no effect is judged against a variance that another inflates.
+
+@kernel
+def _pick(
+    products: Array, sizes: Array, scores: Array, ssq: float, floor: float,
+    table: Integers, prices: Array, freedom: float,
+) -> Integers:  # fmt: skip
+    """For each choice the row of `table` that is best, or -1 for none.
+
+    A row gives an alternative's choice and its number of columns. `products` and `scores` are X'X
+    and X'u for all columns, whitened and cleared of the model's regressors; `sizes` is diag X'X
+    before that. Each choice is made in turn, with the largest alternative of the later ones in the
+    model, so that no effect is judged against a variance that another inflates.
     """
-    choices = options(fit, request)
-    open_choices = [choice for choice in choices if len(choice.alternatives) > 1]
-    offered = [r for choice in choices for r in choice.alternatives if r]
-    others = [r for r in fit.regressors if r not in offered]
-    picks = {id(choice): choice.alternatives[-1] for choice in choices}
-    if open_choices:
-        settled = [c.alternatives[0] for c in choices if len(c.alternatives) == 1]
-        base = fit.with_regressors([*filter(None, settled), *others])
-        picks.update(zip(map(id, open_choices), _best(base, open_choices), strict=True))
-    regressors = (*filter(None, picks.values()), *others)
-    return fit if regressors == fit.regressors else fit.with_regressors(regressors)
-
-
-def _best(base: Fit, choices: Sequence[Choice]) -> list[Regressor | None]:
-    candidates = [r for choice in choices for r in choice.alternatives if r]
-    sample, basis = base.sample, base.regression.white[:-1]
-    white = base.regression.whitener.whiten(sample.rows(base.model, candidates)[len(sample.gaps) :])
-    sizes = np.einsum("ij,ij->i", white, white)
-    white -= (white @ basis.T) @ basis
-    white[np.einsum("ij,ij->i", white, white) < 1e-12 * sizes] = 0.0
-    white[-1] = base.regression.residuals
-    rows, first = {id(None): list[int]()}, 0
-    for candidate in candidates:
-        rows[id(candidate)] = list(range(first, first := first + len(candidate.names)))
-    picks = [choice.alternatives[-1] for choice in choices]
-    floor = sample.rounding * base.regression.observations
-
-    def misfit(at: int, alternative: Regressor | None) -> float:
-        trial = [*picks[:at], alternative, *picks[at + 1 :]]
-        chosen = white[[row for pick in trial for row in rows[id(pick)]] + [-1]]
-        if not orthogonalise(chosen)[1].diagonal().all() and alternative:
-            return math.inf  # the data cannot tell it from the other regressors
-        freedom = base.degrees_of_freedom - sum(len(rows[id(pick)]) for pick in picks) / 2
-        per_effect, per_column = PRICES[choices[at].kind]
-        price = per_effect + per_column * len(alternative.names) if alternative else 0.0
-        return freedom * math.log(max(chosen[-1] @ chosen[-1], floor)) + price
-
-    # What the other regressors already hold must not spoil the comparisons of the earlier choices.
-    picks = [pick if white[rows[id(pick)]].any() else None for pick in picks]
-    for at, choice in enumerate(choices):
-        misfits = [misfit(at, alternative) for alternative in choice.alternatives]
-        picks[at] = choice.alternatives[misfits.index(min(misfits))]
+    count, width = len(table), len(scores)
+    picks, first = np.zeros(table[count - 1, 0] + 1, np.int64), np.zeros(count + 1, np.int64)
+    for j in range(count):
+        picks[table[j, 0]], first[j + 1] = j, first[j] + table[j, 1]
+    factor, solved, used = np.zeros((width, width)), np.zeros(width), np.zeros(width, np.int64)
+    for choice in range(len(picks)):
+        best, most, without, spare = -1, 0.0, ssq, freedom
+        for trial in range(-1, count):
+            if trial >= 0 and table[trial, 0] != choice:
+                continue
+            picks[choice], left, size, distinct = trial, ssq, 0, True
+            for pick in picks:  # a Cholesky factor, column by column
+                for column in range(first[pick], first[pick + 1] if pick >= 0 else 0):
+                    pivot, score = products[column, column], scores[column]
+                    for i in range(size):
+                        entry = products[column, used[i]]
+                        for h in range(i):
+                            entry -= factor[size, h] * factor[i, h]
+                        factor[size, i] = entry = entry / factor[i, i]
+                        pivot, score = pivot - entry * entry, score - entry * solved[i]
+                    if pivot > 1e-9 * sizes[column]:
+                        factor[size, size], used[size] = math.sqrt(pivot), column
+                        solved[size] = score / factor[size, size]
+                        left, size = left - solved[size] ** 2, size + 1
+                    elif pick == trial:
+                        distinct = False
+            if trial < 0:
+                without, spare = max(left, floor), freedom - size
+            elif distinct:
+                gain = (spare - table[trial, 1] / 2) * math.log(without / max(left, floor))
+                if gain - prices[trial] > most:
+                    best, most = trial, gain - prices[trial]
+        picks[choice] = best
     return picks

@@ -32,10 +32,10 @@ def review(fit: Fit, request: Request, stable_seasonality: bool) -> Fit:
             continue
         regressors = [r for r in fit.regressors if not isinstance(r, Mean)]
         if request.mean is not False:
-            regressors.insert(0, Mean(model.d, model.seasonal_d, fit.sample.span.start))
+            regressors.insert(0, Mean.of(model, fit.sample.span.start))
         if orders != model.orders or fit.sample.fixed.keys() & orders.coefficient_names:
             model = fit.sample.starting_model(orders)
-        trial = order_search.search(refit(Fit.of(fit.sample, model, regressors)), request.orders)
+        trial = order_search.search(refit(Fit.of(fit.sample, model, regressors)), request)
         common = min(fit.rows.shape[1], trial.rows.shape[1])
         if _misfit(trial, common) + MARGIN < _misfit(fit, common) and _is_clear(trial, fit):
             return trial

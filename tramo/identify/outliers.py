@@ -8,69 +8,81 @@ import numpy as np
 from tramo.arrays import Flags
 from tramo.fit import Fit, refit
 from tramo.identify.request import OutlierSearch, Request
-from tramo.identify.scan import KINDS, scan
+from tramo.identify.scan import KINDS, Candidate, scan
 from tramo.regressors.outliers import Outlier
 from tramo.sample import Sample
 from tramo.statistics.seasonality import robust_deviation
 
-# Added to 2 log n for the squared critical value. The largest of the three kinds' t-values then
-# passes it in about one clean series in ten.
-CRITICAL_OFFSET = 4.5
+# With this in the critical value, about one clean series in ten gets an outlier.
+CRITICAL_OFFSET = 4.0
 # What a ramp must add to the squared critical value, since its length is searched for as well.
-RAMP_PENALTY = 6.0
+RAMP_PENALTY = 12.0
+# An outlier that holds this share of the sum of squares has distorted the ARMA coefficients.
+DISTORTING = 0.1
 
 
-def critical_value(search: OutlierSearch, n: int) -> float:
-    return search.critical_value or math.sqrt(2 * math.log(n) + CRITICAL_OFFSET)
+def critical_value(search: OutlierSearch, fit: Fit) -> float:
+    """The t-value at which an outlier adds 2 log n + `CRITICAL_OFFSET` to twice the likelihood."""
+    if search.critical_value:
+        return search.critical_value
+    freedom = max(fit.degrees_of_freedom, 4)
+    ratio = 2 * math.log(fit.sample.span.length) + CRITICAL_OFFSET
+    return math.sqrt(freedom * math.expm1(ratio / freedom))
 
 
 def found_in(fit: Fit, request: Request) -> list[Outlier]:
     """The outliers of `fit` that the user did not give."""
-    return [r for r in fit.regressors if isinstance(r, Outlier) and r not in request.given]
+    return [r for r in fit.regressors if type(r) is Outlier and r not in request.given]
 
 
 def detect(fit: Fit, request: Request) -> Fit:
-    """Adds outliers one at a time, the strongest first, then drops those that have lost weight.
-
-    The ARMA coefficients are estimated again after each, since an outlier distorts them.
-    """
+    """Adds outliers one at a time, the strongest first, then drops those that have lost weight."""
     sample, search = fit.sample, request.search
     if not search.kinds:
         return fit
-    n, period = sample.span.length, sample.span.period
-    threshold = critical_value(search, n) ** 2
+    n = sample.span.length
+    threshold = critical_value(search, fit) ** 2
     allowed = _allowed(sample, search)
     room = min(30 + n // 100, fit.regression.observations // 5, fit.degrees_of_freedom // 3)
+    stale = False  # whether outliers were added since the ARMA coefficients were estimated
     for _ in range(room - len(found_in(fit, request))):
-        if fit.exact:
+        best = _strongest(fit, allowed, threshold)
+        if best is None and stale and (fresh := refit(fit)) is not fit:
+            fit, stale = fresh, False
+            best = _strongest(fit, allowed, threshold)
+        if best is None:
             break
-        candidates = scan(fit, allowed, max(period, 2), 0.3 * threshold * fit.variance)
-        if not candidates:
-            break
-        scores = [c.gain / _scale(fit, c.gain) - _penalty(c.kind) for c in candidates]
-        # The margin settles ties, as between AO, LS and TC in the last period, by their order.
-        best = next(i for i, score in enumerate(scores) if score >= max(scores) - 1e-6 * abs(score))
-        if scores[best] < threshold:
-            break
-        kind, first, last, _ = candidates[best]
-        start = sample.span.start
-        outlier = Outlier.at(kind, start + first, start + last, sample.span, sample.conventions)
-        fit = refit(fit.with_regressors((*fit.regressors, outlier)))
+        first, last = sample.span.start + best.first, sample.span.start + best.last
+        stale = best.gain < DISTORTING * fit.regression.ssq
+        outlier = Outlier.at(best.kind, first, last, sample.span, sample.conventions)
+        fit = fit.with_regressors((*fit.regressors, outlier))
+        fit = fit if stale else refit(fit)
     return _prune(fit, found_in(fit, request), threshold)
+
+
+def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
+    """The candidate with the largest squared t-value less its penalty, if that is enough.
+
+    Other outliers inflate the usual variance and would mask it, so a robust one may stand in.
+    """
+    if fit.exact:
+        return None
+    robust = robust_deviation(fit.regression.residuals) ** 2
+    if robust < 1e-6 * fit.variance:  # most residuals are equal
+        robust = fit.variance
+    least = 0.7 * threshold * min(robust, fit.variance)
+    best, score = None, threshold
+    for candidate in scan(fit, allowed, fit.model.period, least):
+        usual = (fit.regression.ssq - candidate.gain) / max(fit.degrees_of_freedom - 1, 1)
+        own = candidate.gain / max(min(usual, robust), fit.sample.rounding)
+        # The margin settles ties, as between AO, LS and TC in the last period, by their order.
+        if own - _penalty(candidate.kind) > score * (1 + 1e-6):
+            best, score = candidate, own - _penalty(candidate.kind)
+    return best
 
 
 def _penalty(kind: str) -> float:
     return RAMP_PENALTY if kind == "RP" else 0.0
-
-
-def _scale(fit: Fit, gain: float) -> float:
-    """The innovation variance to judge a candidate by.
-
-    Other outliers inflate the usual estimate and would mask it, so a robust one may lower it.
-    """
-    usual = (fit.regression.ssq - gain) / max(fit.degrees_of_freedom - 1, 1)
-    robust = robust_deviation(fit.regression.residuals) ** 2
-    return max(min(usual, robust) if robust > 0.01 * usual else usual, fit.sample.rounding)
 
 
 def _prune(fit: Fit, outliers: Collection[Outlier], threshold: float) -> Fit:

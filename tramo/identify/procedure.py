@@ -30,15 +30,13 @@ def identify(y: Array, span: Span, request: Request) -> RegArima:
     evidence = seasonality.evidence(sample.values, span.period) if tested else None
     seasonal = evidence.seasonal if evidence else request.seasonal is not False
     attempt_notes = notes.copy()
-    fit = _model(
-        y, sample, request, seasonal, bool(evidence and not evidence.stable), attempt_notes
-    )
-    if evidence and not evidence.stable:
+    fit = _model(y, sample, request, seasonal, evidence, attempt_notes)
+    if evidence and evidence.stable_p_value > seasonality.BEYOND_DOUBT:
         # Outliers and calendar effects can hide seasonality or mimic it.
         evidence = seasonality.evidence(fit.linearised(), span.period)
         if evidence.seasonal if not seasonal else evidence.p_value > 5 * seasonality.LEVEL:
             seasonal, attempt_notes = not seasonal, notes.copy()
-            fit = _model(y, sample, request, seasonal, not evidence.stable, attempt_notes)
+            fit = _model(y, sample, request, seasonal, evidence, attempt_notes)
     if evidence and not seasonal:
         attempt_notes.append(
             f"No seasonality was found (smallest p-value {evidence.p_value:.2g}), so the seasonal "
@@ -85,7 +83,12 @@ def _first_sample(y: Array, span: Span, request: Request, notes: list[str]) -> S
 
 
 def _model(
-    y: Array, sample: Sample, request: Request, seasonal: bool, doubtful: bool, notes: list[str]
+    y: Array,
+    sample: Sample,
+    request: Request,
+    seasonal: bool,
+    evidence: seasonality.Evidence | None,
+    notes: list[str],
 ) -> Fit:
     """The transform, orders and regressors, for a series taken as seasonal or not."""
     if not seasonal:
@@ -97,18 +100,18 @@ def _model(
     if sample.log and request.log is None:
         fit = _choose_transform(y, fit, request, notes)
     if request.orders.settled:
-        return calendar.choose(fit, request)
+        return fit
+    stable = evidence is None or evidence.stable_p_value < seasonality.LEVEL
     for _ in range(ROUNDS):
         before = fit
-        fit = differencing.review(orders.search(fit, request.orders), request, not doubtful)
-        if fit.model.orders != before.model.orders:
-            # What looked like an outlier under the last model may be ordinary under this one.
-            fit = outliers.detect(fit.without(*outliers.found_in(fit, request)), request)
+        fit = differencing.review(orders.search(fit, request), request, stable)
+        if fit is before:
+            break
+        # What looked like an outlier under the last model may be ordinary under this one.
+        fit = outliers.detect(fit.without(*outliers.found_in(fit, request)), request)
         fit = calendar.choose(fit, request)
-        same_outliers = set(outliers.found_in(fit, request)) == set(
-            outliers.found_in(before, request)
-        )
-        if same_outliers and fit.model.d == before.model.d:
+        found, earlier = outliers.found_in(fit, request), outliers.found_in(before, request)
+        if set(found) == set(earlier) and fit.model.d == before.model.d:
             break
     return fit
 
@@ -117,8 +120,6 @@ def _default_fit(bare: Fit, request: Request) -> Fit:
     """The calendar effects and outliers under the default model."""
     fit = refit(calendar.choose(bare.with_regressors(request.given), request))
     found = outliers.detect(fit, request)
-    if found.regressors == fit.regressors:
-        return found
     # Large outliers mask calendar effects, and a missed calendar effect breeds outliers.
     again = calendar.choose(found, request)
     return again if again is found else outliers.detect(refit(again), request)

@@ -1,10 +1,10 @@
 """What the user has settled, and what is left to identification."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from tramo.arima.model import MAX_ORDERS, Orders
+from tramo.arima.model import MAX_ORDERS, Orders, Sarima
 from tramo.conventions import OURS, Conventions
 from tramo.errors import InputError
 from tramo.identify.scan import KINDS
@@ -86,3 +86,5 @@ class Request:
     start: Mapping[str, float] = field(default_factory=dict)  # of the ARMA coefficients
     shrinkage: bool = False  # the final estimates use the priors of `tramo.priors`
     conventions: Conventions = OURS
+    # Whether a model suits what follows. One that does not must fit clearly better to be chosen.
+    usable: Callable[[Sarima], bool] = lambda model: True

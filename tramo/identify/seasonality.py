@@ -7,14 +7,16 @@ import numpy as np
 from tramo.arrays import Array
 from tramo.statistics.seasonality import median, qs, robust_deviation, stable_seasonality
 
-LEVEL = 0.01
+LEVEL = 0.015
+# Past this, removing outliers and calendar effects will not change the answer.
+BEYOND_DOUBT = 1e-9
 RECENT_YEARS = 8
 
 
 class Evidence(NamedTuple):
     seasonal: bool
-    stable: bool  # a fixed pattern is beyond doubt
     p_value: float  # the smallest
+    stable_p_value: float  # that of a fixed pattern
 
 
 def evidence(z: Array, period: int) -> Evidence:
@@ -28,7 +30,7 @@ def evidence(z: Array, period: int) -> Evidence:
     smallest = min(fixed, qs(changes, period).p_value)
     if smallest > LEVEL and len(changes) > 1.5 * RECENT_YEARS * period:
         smallest = min(smallest, stable_seasonality(changes[-RECENT_YEARS * period :], period)[1])
-    return Evidence(smallest < LEVEL, fixed < 1e-9, smallest)
+    return Evidence(smallest < LEVEL, smallest, fixed)
 
 
 def _by_season(changes: Array, period: int) -> Array:

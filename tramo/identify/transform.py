@@ -34,7 +34,7 @@ def compare(logs: Fit, levels: Sample, request: Request) -> tuple[Fit, float]:
         return rival, lead
     rival = detect(rival, request)
     extra = len(found_in(logs, request)) - len(found_in(rival, request))
-    price = critical_value(request.search, levels.span.length) ** 2 / 2
+    price = critical_value(request.search, logs) ** 2 / 2
     return rival, logs.loglik + jacobian - rival.loglik - extra * price
 
 

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from tramo.arima.model import Sarima
 from tramo.arrays import Array
 from tramo.span import Span
 
@@ -20,7 +22,15 @@ class Mean:
     names = ("mean",)
     component = "trend"
 
+    @staticmethod
+    def of(model: Sarima, origin: int) -> "Mean":
+        """Always the same object for the same differences, so that a sample knows it again."""
+        return _shared(model.d, model.seasonal_d, origin)
+
     def columns(self, span: Span) -> Array:
         degree = self.d + self.seasonal_d
         t = np.arange(span.start - self.origin, span.stop - self.origin, dtype=float)
         return (t**degree / (math.factorial(degree) * span.period**self.seasonal_d))[:, None]  # type: ignore[no-any-return]
+
+
+_shared = lru_cache(maxsize=256)(Mean)

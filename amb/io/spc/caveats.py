@@ -17,7 +17,7 @@ from tramo.regressors.mean import Mean
 _MOST_OBSERVATIONS, _MOST_REGRESSORS, _LEAST_FOR_SEATS = 780, 80, 16
 
 
-def estimator_caveats(adjustment: Adjustment) -> Iterator[str]:
+def _estimator_caveats(adjustment: Adjustment) -> Iterator[str]:
     """Where X-13 gets slightly other figures from the same coefficients."""
     fit = adjustment.preadjusted.fit
     if len(fit.model.phi) > 1 or fit.estimation.sample.span.start > fit.span.start:
@@ -68,7 +68,8 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
     """Whatever of a result its exported file does not give in the Census program."""
     spec, fit = adjustment.spec, adjustment.preadjusted.fit
     span = fit.span
-    yield from estimator_caveats(adjustment)
+    if fit.sample.conventions.exact_forecasts:
+        yield from _estimator_caveats(adjustment)
     if spec.method == "x11":
         yield from _x11_caveats(adjustment)
     elif spec.method == "seats":

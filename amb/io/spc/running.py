@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from amb.io.spc.caveats import estimator_caveats, seats_caveats
+from amb.io.spc.caveats import seats_caveats
 from amb.io.spc.data import Folder
 from amb.io.spc.syntax import parse
 from amb.io.spc.tables import saved_tables
@@ -48,7 +48,6 @@ def run_spc(path: PathLike) -> SpcRun:
         job, inputs = _read(Path(path))
         result, notes = adjust(job.y, job.spec), list(job.notes)
         adjustment = result.adjustment
-        notes += estimator_caveats(adjustment)
         notes += seats_caveats(adjustment) if job.spec.method == "seats" else []
         forced = job.force.applied(adjustment) if job.force else None
         saved = saved_tables(adjustment, job.output, forced, Path(path).stem, notes)

@@ -11,7 +11,7 @@ from amb.adjustment import Adjustment
 from amb.effects import prior_terms
 from amb.io.spc.syntax import Blocks, shown
 from tramo import Span
-from tramo.arima.forecasts import forecasts
+from tramo.arima.forecasts import conditional_forecasts
 from tramo.arrays import Array
 from tramo.regarima import RegArima
 
@@ -139,7 +139,9 @@ def _forecast_variances(fit: RegArima, horizon: int) -> Array:
         earlier = psi[:lag][::-1][: len(ar) - 1]
         psi[lag] -= ar[1 : len(earlier) + 1] @ earlier
     design = fit.design(horizon)
-    surprises = [row[-horizon:] - forecasts(model, row[:-horizon], horizon) for row in design]
+    surprises = [
+        row[-horizon:] - conditional_forecasts(model, row[:-horizon], horizon) for row in design
+    ]
     errors = fit.beta_root.T @ np.reshape(surprises, (len(design), horizon))
     relative = np.cumsum(psi**2) + (errors**2).sum(axis=0) / fit.variance
     return np.asarray(regression.ssq / regression.observations * relative)

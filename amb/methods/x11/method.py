@@ -9,7 +9,6 @@ from amb.methods.base import Split
 from amb.methods.filtering import FilterErrors, carried, completed, repeated, with_irregular
 from amb.methods.x11.details import X11Details
 from amb.methods.x11.engine import decompose
-from amb.methods.x11.extension import extended
 from amb.methods.x11.settings import X11Settings
 from amb.methods.x11.tables import X11Tables
 from amb.preadjust import Preadjusted
@@ -34,7 +33,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         b1, notes = _with_effects(fit, left_in, after, before)
     else:
         left_in, notes = (), []
-        b1 = extended(fit, after, before)
+        b1 = fit.linearised(after, before, conditional=True)
         b1 = np.exp(b1) if fit.log else b1
     span = fit.span.extended(after, before)
     run = decompose(b1, span, mode, settings, backcasts=before, forecasts=after)
@@ -74,7 +73,7 @@ def _with_effects(
     """B1 for the pseudo-additive mode in levels: the series itself, filled in by the model."""
     n, gaps, notes = fit.span.length, fit.sample.gaps, []
     span = fit.span.extended(after, before)
-    b1 = extended(fit, after, before)
+    b1 = fit.linearised(after, before, conditional=True)
     for regressor in effects:
         b1 += regressor.columns(span) @ fit.beta[fit.share([regressor]) > 0]
     if effects:

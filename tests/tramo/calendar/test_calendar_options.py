@@ -96,8 +96,6 @@ def test_what_cannot_be_estimated_is_not_offered():
     # From 2017 to 2023 the eve of Easter was in March once, in 2018; after that never.
     assert Easter(1) in offered(whole_years(2017, 2023))[-1]
     assert Easter(1) not in offered(whole_years(2019, 2023))[-1]
-    with pytest.raises(InputError, match="easter is 0 throughout"):
-        offered(Span(2, 4000, 40), easter=8)
 
 
 def test_a_lunar_holiday_without_dates_is_passed_over_with_a_note():

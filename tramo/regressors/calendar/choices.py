@@ -52,8 +52,6 @@ def calendar_choices(
     effects: list[CalendarEffect] = []
     for automatic, offered in _offers(options, calendar, span, notes):
         usable = [effect for effect in offered if not automatic or _can_be_estimated(effect, span)]
-        if not automatic:
-            _require_effect(usable[0], span)
         if usable:
             choices.append(Choice(usable[0].kind, (None, *usable) if automatic else (*usable,)))
         effects += usable
@@ -129,12 +127,3 @@ def _can_be_estimated(effect: CalendarEffect, span: Span) -> bool:
         return False
     products = changes.T @ changes
     return bool((products[0] if len(products) == 1 else np.linalg.eigvalsh(products))[0] > 1e-8)
-
-
-def _require_effect(effect: CalendarEffect, span: Span) -> None:
-    for name, column in zip(effect.names, effect.columns(span).T, strict=True):
-        if not column.any():
-            raise InputError(
-                f"The calendar regressor {name} is 0 throughout {span}, with {span.period} periods "
-                "a year, so it cannot be estimated. Leave it out."
-            )
