@@ -1,0 +1,125 @@
+"""Why published figures moved: the way from one release to the next, a cause at a time."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from amb.dates import period_index
+from amb.observed import Observed
+from amb.production.policies import Release
+from amb.production.policies.release import changed
+from amb.production.policies.specs import brought_up_to_date, same_settings
+from amb.production.policies.steps import run
+from amb.production.workspace.state import Figures
+from amb.spec import Spec
+from tramo import InputError, Span
+from tramo.arrays import Array
+
+CAUSES = (
+    "held_back",
+    "revised_data",
+    "new_observation",
+    "new_coefficients",
+    "new_outlier",
+    "new_model",
+    "parts",
+)
+# The choices that make a model. Its outliers and coefficients count as causes of their own.
+_CHOICES = (
+    "method",
+    "transform",
+    "arima",
+    "seasonal",
+    "mean",
+    "trading_days",
+    "stochastic_td",
+    "leap_year",
+    "length_of_period",
+    "easter",
+    "bridging_days",
+)
+
+
+def observed_of(values: Array, span: Span) -> Observed:
+    return Observed(values, span, None, period_index(span), None, ())
+
+
+def model_changes(last: Release, new: Release) -> list[str]:
+    """Each choice that differs, in words."""
+    before, after = _choices(last.model), _choices(new.model)
+    shared = [name for name in after if name in before and before[name] != after[name]]
+    found = [f"{name} {before[name]} -> {after[name]}" for name in shared]
+    return found if same_settings(last.spec, new.spec) else ["the spec was edited", *found]
+
+
+def _choices(model: Spec) -> dict[str, object]:
+    choices = {name: getattr(model, name) for name in _CHOICES}
+    holidays = model.moving_holidays
+    choices["moving_holidays"] = holidays if holidays == "none" else [h.name for h in holidays]
+    if model.x11:
+        choices |= {f"x11.{name}": value for name, value in vars(model.x11).items()}
+    if model.calendar_spec:
+        choices |= {f"calendar_spec.{k}": x for k, x in _choices(model.calendar_spec).items()}
+    return choices
+
+
+def outliers_of(release: Release) -> set[str]:
+    in_logs = release.model.calendar_spec
+    return {*release.model.interventions, *(in_logs.interventions if in_logs else ())}
+
+
+def split_moves(last: Release, new: Release) -> dict[str, Figures]:
+    """The move of each adjusted figure by cause; the shares add up to it.
+
+    Each run takes one more piece of news than the one before, so the split depends on the order
+    of `CAUSES`. A run that cannot be made leaves its share to the next.
+    """
+    span, after = new.span, new.published["sa"]
+    reached = Figures(last.span.start, last.published["sa"]).over(span)
+    if not (moved := np.abs(after - reached) > 0).any():
+        return {}
+    *steps, (final_cause, _, _) = _steps(last, new)
+    shares = {}
+    for cause, observed, spec in steps:
+        with suppress(InputError):
+            up_to_date = spec if cause == "held_back" else _with_news(spec, last, new, observed)
+            sa = Figures(observed.span.start, run(observed, up_to_date).values()["sa"]).over(span)
+            shares[cause], reached = sa - reached, sa
+    shares[final_cause] = after - reached
+    return {cause: Figures(span.start, np.where(moved, x, 0.0)) for cause, x in shares.items()}
+
+
+def _with_news(spec: Spec, last: Release, new: Release, observed: Observed) -> Spec:
+    return brought_up_to_date(
+        spec, new.spec if same_settings(last.spec, new.spec) else last.spec, observed
+    )
+
+
+def _steps(last: Release, new: Release) -> Iterator[tuple[str, Observed, Spec]]:
+    """Each cause that applies, with the run that takes it in. The last one's run is `new`."""
+    today, count = observed_of(new.raw, new.span), last.span.stop - new.span.start
+    if new.action == "factors":
+        yield "revised_data", today, last.fixed
+        return
+    was_frozen = last.policy.first_open(last.span) > last.span.start
+    reopened = new.policy.first_open(new.span) < last.policy.first_open(last.span)
+    held_back = last.action == "factors" or (was_frozen and reopened)
+    regressors = last.spec != new.spec and same_settings(last.spec, new.spec)
+    shifted = new.span.start != last.span.start
+    revised = shifted or regressors or changed(last, new.raw, new.span)[:count].any()
+    longer = new.span.stop > last.span.stop
+    if held_back or (new.action == "fixed" and not revised and not longer):
+        yield "held_back", observed_of(last.raw, last.span), last.fixed
+    if revised and count > 0:
+        cut = observed_of(new.raw[:count], replace(new.span, length=count))
+        yield "revised_data", cut, last.fixed
+    if longer:
+        yield "new_observation", today, last.fixed
+    if new.action != "fixed":
+        yield "new_coefficients", today, last.model
+        if model_changes(last, new):
+            yield "new_model", today, new.model
+        elif outliers_of(last) != outliers_of(new):
+            yield "new_outlier", today, new.model

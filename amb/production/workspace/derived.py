@@ -1,0 +1,149 @@
+"""What follows from the releases: indirect aggregates, forced totals and reconciled parts.
+
+They are stored like any figures, and each keeps those that its own policy has closed.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from amb.production.forcing import AnnualTotals
+from amb.production.policies import PUBLISHED
+from amb.production.reconciliation import constraints, reconciled
+from amb.production.scheme import indirect_order
+from amb.production.workspace.held_totals import force_rest, missed_years, unaffected
+from amb.production.workspace.state import (
+    FAILED,
+    FORCED,
+    PENDING,
+    RAW,
+    RECONCILED,
+    RETIRED,
+    Entry,
+    Figures,
+    State,
+    closed_periods,
+    held,
+)
+from tramo import InputError, Span
+from tramo.arrays import Array
+
+
+def failed(before: Entry, reason: str) -> Entry:
+    return replace(before, status=FAILED, failure=reason, report={})
+
+
+def with_derived(state: State, last: State, raw: Mapping[str, Array]) -> State:
+    """`state`, whose series have their releases, with all that is derived from them."""
+    entries = dict(state.entries)
+    state = replace(state, entries=entries)
+    for name in indirect_order(state.plan.aggregates):
+        if entries[name].status != RETIRED:
+            entries[name] = _indirect(name, state, last.entries.get(name, Entry()), raw[name])
+    live = [name for name, entry in entries.items() if entry.status not in (FAILED, RETIRED)]
+    for name in live:
+        if totals := state.plan.annual_totals_for(name):
+            entries[name] = _with_forced(name, totals, state, last)
+    entries |= _with_reconciled(live, state, last)
+    return state
+
+
+def _indirect(name: str, state: State, before: Entry, raw: Array) -> Entry:
+    aggregate, span, own = state.plan.aggregates[name], state.span, state.entries[name]
+    if own.in_data:
+        own = replace(own, figures={**own.figures, PENDING: Figures.of(raw, span)})
+    parts = {part: state.entries[part] for part in aggregate.terms}
+    for part, entry in parts.items():
+        if entry.status in (FAILED, RETIRED):
+            return failed(own, f"Its part {part!r} has no release in this vintage.")
+    fresh = {
+        component: aggregate.of({part: x.over(span, component) for part, x in parts.items()})
+        for component in PUBLISHED
+    }
+    if np.isnan(fresh["sa"]).all():
+        return failed(own, "There is no period in which all of its parts have a value.")
+    closed = closed_periods(state.policy(name), Figures.of(fresh["sa"], span), span)
+    kept = {key: held(values, before.over(span, key), closed) for key, values in fresh.items()}
+    figures = {key: Figures.of(values, span) for key, values in ({RAW: raw} | kept).items()}
+    apart = int((np.abs(kept["sa"] - fresh["sa"]) > 0).sum())
+    look = [f"{apart} frozen figures differ from what its parts now give."] if apart else []
+    causes = {"parts": Figures(span.start, kept["sa"] - before.over(span, "sa"))}
+    return Entry(figures=figures, in_data=own.in_data, report={"look": look}, causes=causes)
+
+
+def _with(entry: Entry, component: str, figures: Figures | None, failure: str = "") -> Entry:
+    added = {component: figures} if figures else {}
+    failure = f"{entry.failure} {failure}".strip()
+    return replace(entry, figures={**entry.figures, **added}, failure=failure)
+
+
+def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> Entry:
+    entry, before = state.entries[name], last.entries.get(name, Entry())
+    sa = entry.figures["sa"]
+    span = replace(state.span, start=sa.start, length=len(sa.values))
+    source = RAW if totals.target == "raw" else totals.target
+    target = _raw_without_gaps(name, state, span) if source == RAW else entry.over(span, source)
+    try:
+        count = closed_periods(state.policy(name), sa, span)
+        if totals == last.plan.annual_totals_for(name) and not before.failure:
+            news = min(_shared(entry, before, span, key) for key in ("sa", source))
+            count = max(count, unaffected(totals, news, target, span))
+        count = (
+            min(count, before.figures[FORCED].stop - sa.start) if FORCED in before.figures else 0
+        )
+        kept = held(totals.force(sa.values, target, span), before.over(span, FORCED), count)
+        forced = force_rest(totals, sa.values, target, span, kept[: max(count, 0)])
+    except InputError as error:
+        return _with(entry, FORCED, before.figures.get(FORCED), f"Annual totals: {error}")
+    if missed := missed_years(totals, forced, target, span):
+        note = f"The frozen years from {', '.join(missed)} miss their totals."
+        notes = f"{entry.report.get('notes', '')} {note}".strip()
+        entry = replace(entry, report={**entry.report, "notes": notes})
+    return _with(entry, FORCED, Figures(sa.start, forced))
+
+
+def _shared(entry: Entry, before: Entry, span: Span, component: str) -> int:
+    now, then = (Figures(0, each.over(span, component)) for each in (entry, before))
+    return now.shared_with(then)
+
+
+def _raw_without_gaps(name: str, state: State, span: Span) -> Array:
+    """Gaps take their estimates, as in a batch, so that their years count as complete."""
+    entry = state.entries[name]
+    if not np.isnan(raw := entry.over(span, RAW)).any():
+        return raw
+    if release := entry.release:
+        key, count = "calendar_adjusted", release.span.length
+        cleared = release.published[key] + release.factors.amounts[key][:count]
+        filled = Figures(release.span.start, cleared * release.factors.divisors[key][:count])
+        return np.where(np.isnan(raw), filled.over(span), raw)
+    aggregate = state.plan.aggregates[name]
+    parts = {part: _raw_without_gaps(part, state, span) for part in aggregate.terms}
+    return np.where(np.isnan(raw), aggregate.of(parts), raw)
+
+
+def _with_reconciled(live: list[str], state: State, last: State) -> dict[str, Entry]:
+    scheme, span = state.plan.aggregates, state.span
+    if not (levels := constraints(scheme)):
+        return {}
+    touched = {part for level in levels for weights in level.values() for part in weights}
+    for name in indirect_order(scheme):
+        touched.update([name] if touched & scheme[name].terms.keys() else [])
+    sa = dict.fromkeys(state.entries, np.full(span.length, np.nan))
+    try:
+        fresh = reconciled(scheme, sa | {n: state.entries[n].over(span, "sa") for n in live})
+        reason = "its total or another part has no release in this vintage."
+    except InputError as error:
+        fresh, reason = sa, str(error)
+    entries = {}
+    for name in touched.intersection(live):
+        entry, before = state.entries[name], last.entries.get(name, Entry())
+        if np.isnan(fresh[name]).all():
+            old = before.figures.get(RECONCILED)
+            entries[name] = _with(entry, RECONCILED, old, f"Reconciliation: {reason}")
+        else:
+            closed = closed_periods(state.policy(name), entry.figures["sa"], span)
+            values = held(fresh[name], before.over(span, RECONCILED), closed)
+            entries[name] = _with(entry, RECONCILED, Figures.of(values, span))
+    return entries

@@ -1,0 +1,59 @@
+"""Changes to the plan of a workspace."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from amb.io.spec_file import plan_from_values, plan_to_values
+from amb.io.spec_values import plain, spec_from_values
+from amb.production.batch import SpecSource, plan_from
+from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, naming, options_among
+from amb.production.policies import Policy
+from amb.spec import Spec
+from tramo import Span
+
+
+def edited(plan: Plan, spec: SpecSource, settings: Mapping[str, Any]) -> Plan:
+    """`plan` with another default spec or replaced as a whole, and then with these defaults."""
+    if isinstance(spec, Spec):
+        plan = replace(plan, default=spec)
+    elif spec is not None:
+        given = plan_from(spec)
+        plan = given if given.policy else replace(given, policy=plan.policy)
+    extras = _extras(settings, plan.policy)
+    plan = plan.with_options(options_among(settings))
+    return replace(plan, **extras) if extras else plan
+
+
+def edited_for(plan: Plan, name: str, spec: SpecSource, settings: Mapping[str, Any]) -> Plan:
+    """`plan` with another spec for one series, or with these of its settings changed."""
+    with naming(f"The settings of {name!r}"):
+        base = plan.spec_for(name) if spec is None else plan_from(spec).spec_for(name)
+        plan = plan.with_specs({name: spec_from_values(options_among(settings), base)})
+        own = plan.overrides[name] | _extras(settings, plan.policy_for(name))
+    return replace(plan, overrides={**plan.overrides, name: own})
+
+
+def _extras(settings: Mapping[str, Any], policy: Mapping[str, Any]) -> dict[str, Any]:
+    extras = {ANNUAL_TOTALS: settings[ANNUAL_TOTALS]} if ANNUAL_TOTALS in settings else {}
+    if (given := settings.get(POLICY)) is not None:
+        # A name or a dict changes only what it says, so that a window is not lost by the way.
+        given = {"name": given} if isinstance(given, str) else given
+        chosen = Policy.of({**policy, **given} if isinstance(given, Mapping) else given)
+        extras[POLICY] = {"name": chosen.name} | plain(chosen)
+    return extras
+
+
+def as_stored(plan: Plan, span: Span) -> Plan:
+    """The plan as it will be read back, with its policies checked."""
+    policies = {"The policy": plan.policy}
+    policies |= {f"The policy of {name!r}": plan.policy_for(name) for name in plan.overrides}
+    for place, policy in policies.items():
+        with naming(place):
+            Policy.of(policy).first_open(span)
+    return plan_from_values(json.loads(json.dumps(plan_to_values(plan), default=str)))
+
+
+def same_plan(first: Plan, second: Plan) -> bool:
+    return plan_to_values(first) == plan_to_values(second)
