@@ -25,7 +25,13 @@ class Answer:
     upper: np.ndarray
     orders: tuple
     seconds: float
+    forecast: np.ndarray  # a year ahead
+    outliers: int
     last_change: tuple | None = None  # its 95% band
+
+
+def periods_a_year(y):
+    return 4 if y.index.freqstr.startswith("Q") else 12
 
 
 def run_amb(y, levels=False, **options):
@@ -37,7 +43,11 @@ def run_amb(y, levels=False, **options):
     band = result.bands("sa")
     seconds = time.perf_counter() - began
     change = tuple(result.change().to_numpy()[-1, 1:]) if levels else None
-    return Answer(*band.to_numpy().T, tuple(result.model.orders), seconds, change)
+    model, forecast = (
+        result.model,
+        result.forecast(result.model.arima.period)["estimate"].to_numpy(),
+    )
+    return Answer(*band.to_numpy().T, model.orders, seconds, forecast, len(model.outliers), change)
 
 
 @cache
@@ -92,21 +102,28 @@ def run_jdemetra(y, levels=False):
     error = found["decomposition"]["stochastics"]["sa"].get("data_stde")
     error = np.asarray(error) if error is not None and len(error) == len(sa) else 0.0
     reach = 1.96 * error * (sa if description["log"] else 1.0)
-    return Answer(sa, sa - reach, sa + reach, regular + seasonal, seconds)
+    forecast = np.asarray(found["final"]["series"]["fcasts"])[: periods_a_year(y)]
+    outliers = sum(v["var_type"] in ("AO", "LS", "TC") for v in description["variables"])
+    return Answer(sa, sa - reach, sa + reach, regular + seasonal, seconds, forecast, outliers)
 
 
 def run_x13(y, levels=False):
     """The clock covers the whole process."""
     specs = f"""transform{{function={"none" if levels or y.min() <= 0 else "auto"}}}
         regression{{aictest=(td easter)}} outlier{{types=(ao ls tc)}} automdl{{}}
-        seats{{noadmiss=yes save=(s11 ase)}}"""
+        forecast{{save=fct}} seats{{noadmiss=yes save=(s11 ase)}}"""
     began = time.perf_counter()
     run = run_census(y, specs)
     seconds = time.perf_counter() - began
     sa = run.table("s11")[: len(y)]
     reach = 1.96 * run.table("ase")[: len(y)] if "ase" in run.texts else 0.0
     digits = re.findall(r"\d", run.diagnostics["arimamdl"])
-    return Answer(sa, sa - reach, sa + reach, tuple(map(int, [*digits, 0, 0, 0][:6])), seconds)
+    orders, forecast = (
+        tuple(map(int, [*digits, 0, 0, 0][:6])),
+        run.table("fct")[: periods_a_year(y)],
+    )
+    outliers = sum(key.startswith("AutoOutlier$") for key in run.diagnostics)
+    return Answer(sa, sa - reach, sa + reach, orders, seconds, forecast, outliers)
 
 
 ENGINES = {"amb": run_amb, "jdemetra": run_jdemetra, "x13": run_x13}

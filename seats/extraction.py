@@ -91,11 +91,10 @@ def _estimates(
             integrated -= parts[name][:, inside]
     if model.seasonal_d:
         seasonal, trend = components["seasonal"].delta, components["trend"].delta
-        head = slice(before, before + order)
-        known = _beside([
-            parts["seasonal"][:, head][:, len(seasonal) - 1 :],
-            difference(trend, integrated[:, :order].copy()) - parts["trend"][:, head][:, len(trend) - 1 :],
-        ])  # fmt: skip
+        sums = parts["seasonal"][:, before + len(seasonal) - 1 : before + order]
+        changes = difference(trend, integrated[:, :order].copy())
+        changes -= parts["trend"][:, before + len(trend) - 1 : before + order]
+        known = _beside([sums, changes])
         start = known @ _starting_values(model.d, model.seasonal_d, model.period).T
         _integrate(seasonal, parts["seasonal"], start, before)
         integrated -= parts["seasonal"][:, inside]

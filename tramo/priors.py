@@ -10,7 +10,7 @@ from tramo.arima.model import Orders
 # Each coefficient costs this share of the BIC's log m, which is too harsh in samples of our size.
 BIC_SHARE = 0.85
 # The price of a regular part other than the airline's, and of a seasonal part.
-NOT_AIRLINE = 1.0
+NOT_AIRLINE = 1.5
 NOT_SEASONAL_MA = 8.0
 # For each coefficient past the first of a mixed regular part. Its nearly cancelling roots fit the
 # sample at hand and change with the next observation.
@@ -20,6 +20,8 @@ UNUSABLE = 6.0
 # a and b of the density (1 + x)^a (1 - x)^b of the seasonal MA coefficient: its mean is -0.72, its
 # standard deviation 0.19. It vanishes at -1, where maximum likelihood piles up in short series.
 SEASONAL_MA = (0.8, 10.0)
+# Bands must hold also for a series that is unlike the rest, so they assume far less.
+SEASONAL_MA_FOR_BANDS = (2.0, 2.0)
 
 
 def order_price(orders: Orders, m: int) -> float:

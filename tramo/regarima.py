@@ -163,8 +163,21 @@ def finalise(fit: Fit, request: Request, seasonal: bool, notes: Sequence[str]) -
     fit = fit.with_model(optimum.model)
     if fit.exact:
         notes.append("The model fits exactly: there is no noise, and the bands have no width.")
-    beta, root = all_coefficients(fit, shrunk(fit) if request.shrinkage else fit.regression.beta)
+    estimates = fit.regression.beta
+    if request.shrinkage:
+        estimates = shrunk(fit)
+        notes += _prior_notes(optimum, estimates is not fit.regression.beta)
+    beta, root = all_coefficients(fit, estimates)
     return RegArima(fit.sample, fit.regressors, beta, root, fit, optimum, seasonal, tuple(notes))
+
+
+def _prior_notes(optimum: Optimum, calendar: bool) -> list[str]:
+    seasonal = bool(optimum.parameters.prior.any()) and math.isfinite(optimum.cost)
+    drawn = ["sma1 toward its usual range"] * seasonal + [
+        "weak calendar effects toward 0"
+    ] * calendar
+    note = f"Priors draw {' and '.join(drawn)}; shrinkage=False gives plain maximum likelihood."
+    return [note] if drawn else []
 
 
 def _estimate(fit: Fit, request: Request) -> Optimum:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tramo.arima.estimation import BOUND
+from tramo.arima.estimation import BOUND, Parameters
 from tramo.arima.model import Sarima
 from tramo.arrays import Array
+from tramo.priors import SEASONAL_MA_FOR_BANDS
 from tramo.regarima import RegArima
 
 # A decomposition keeps MA roots within this.
@@ -73,6 +74,10 @@ def _seasonal_posterior(fitted: RegArima) -> tuple[Array, Array]:
     spread = max(math.sqrt((1 - centre**2) / m) * 1.3, min(0.8 * period / m, 0.2))
     low, high = max(centre - 3 * spread, -1.0), min(centre + 3 * spread, 1.0)
     grid = low + (high - low) * (np.arange(7) + 0.5) / 7
+    if parameters.prior.any():
+        parameters = Parameters.of(
+            parameters.orders, period, parameters.fixed, SEASONAL_MA_FOR_BANDS
+        )
     costs = parameters.costs_along_last(optimum.x, grid, fit.corrected)
     weights = np.exp(costs.min() - costs)
     return grid, weights / weights.sum()

@@ -79,7 +79,7 @@ def measured(figures: Array, of: str, lag: int) -> Array:
     before = np.full(figures.shape, np.nan)
     before[..., lag:] = figures[..., :-lag]
     if of == "change":
-        return figures - before
+        return np.asarray(figures - before)
     return 100 * (figures / np.where(before > 0, before, np.nan) - 1)
 
 

@@ -22,6 +22,9 @@ UNIT_AR_ROOT = 0.94
 UNIT_MA_ROOT = 0.94
 # A change of differences must gain this much in twice the log posterior.
 MARGIN = 2.0
+# D = 0 is tried only if the test for a fixed seasonal pattern has a p-value above this. A weak one
+# would be left in the adjusted series.
+NO_FIXED_PATTERN = 0.3
 
 
 def review(fit: Fit, request: Request, stable_seasonality: bool) -> Fit:

@@ -101,7 +101,7 @@ def _model(
         fit = _choose_transform(y, fit, request, notes)
     if request.orders.settled:
         return fit
-    stable = evidence is None or evidence.stable_p_value < seasonality.LEVEL
+    stable = evidence is None or evidence.stable_p_value < differencing.NO_FIXED_PATTERN
     for _ in range(ROUNDS):
         before = fit
         fit = differencing.review(orders.search(fit, request), request, stable)

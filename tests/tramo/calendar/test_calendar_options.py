@@ -59,7 +59,8 @@ def test_the_default_choices():
     assert offered() == [
         (None, TradingDays("working"), TradingDays("six")),
         (None, LeapYear()),
-        (None, Easter(1), Easter(8), Easter(15)),
+        (None, Easter(1), Easter(8), Easter(15), MovingHoliday("good_friday")),
+        (None, MovingHoliday("pentecost")),
     ]
     assert offered(trading_days="three", leap_year=False, easter=6) == [
         (TradingDays("three"),),
@@ -94,8 +95,8 @@ def test_what_cannot_be_estimated_is_not_offered():
     assert "easter" not in names(Span(2, 4000, 40))
     assert names(Span(4, 8000, 80), country="KR", trading_days="none") == ["leap_year"]
     # From 2017 to 2023 the eve of Easter was in March once, in 2018; after that never.
-    assert Easter(1) in offered(whole_years(2017, 2023))[-1]
-    assert Easter(1) not in offered(whole_years(2019, 2023))[-1]
+    assert Easter(1) in offered(whole_years(2017, 2023))[-2]
+    assert Easter(1) not in offered(whole_years(2019, 2023))[-2]
 
 
 def test_a_lunar_holiday_without_dates_is_passed_over_with_a_note():
@@ -202,3 +203,13 @@ def test_a_calendar_survives_toml():
 def test_bad_settings_are_refused(make, settings, message):
     with pytest.raises(InputError, match=message):
         make(**settings)
+
+
+def test_the_days_off_after_easter_are_tested_only_where_no_calendar_counts_them():
+    span, pentecost = whole_years(2000, 2020), MovingHoliday("pentecost")
+    assert (None, pentecost) in offered(span)
+    for options in ({"country": "DE"}, {"easter": 8}, {"moving_holidays": "none"}):
+        assert (None, pentecost) not in offered(span, **options)
+    # Whit Sunday fell on 11 May 2008, 27 May 2012 and 12 June 2011: 12, 5 and 0 days in May.
+    may = pentecost.columns(span)[4::12, 0]
+    assert may[[8, 12]] - may[11] == pytest.approx([1, 5 / 12])

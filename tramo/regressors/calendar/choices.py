@@ -96,7 +96,13 @@ def _offers(
         and "easter" in feasts_kept(calendar)
         and not any(holiday.name in EASTERS for holiday in listed)
     ):
-        yield True, [Easter(days, orthodox) for days in _EASTER_WINDOWS]
+        windows = [Easter(days, orthodox) for days in _EASTER_WINDOWS]
+        if calendar is None and options.moving_holidays == "auto":
+            # No calendar counts the days off that move with Easter, so they are tested as such.
+            yield True, [*windows, MovingHoliday("good_friday")]
+            yield True, [MovingHoliday("pentecost")]
+        else:
+            yield True, windows
 
     for holiday in listed:
         yield False, [holiday]

@@ -9,6 +9,8 @@ import numpy as np
 from tramo.arrays import Integers
 
 EASTERS = ("easter", "orthodox_easter")
+# Days from the Easter Sunday of each feast's own church.
+FROM_EASTER = {"easter": 0, "orthodox_easter": 0, "good_friday": -2, "pentecost": 49}
 # The class and the table in holidays.calendars.
 _LUNAR_TABLES = {
     "chinese_new_year": ("_ChineseLunisolar", "LUNAR_NEW_YEAR_DATES"),
@@ -22,9 +24,9 @@ LUNAR = tuple(_LUNAR_TABLES)
 
 
 def easter_days(name: str, years: Integers) -> Integers:
-    """Easter Sunday, Western or Orthodox, as days from 1970.
+    """One of `FROM_EASTER`, as days from 1970.
 
-    It is the Sunday after the paschal full moon, which is `moon` days after 21 March, in the
+    Easter is the Sunday after the paschal full moon, which is `moon` days after 21 March, in the
     Gregorian calendar for the West and in the Julian for the East (Gauss's rule).
     """
     cycle, century = years % 19, years // 100
@@ -37,7 +39,7 @@ def easter_days(name: str, years: Integers) -> Integers:
     march = ((years - 1970) * 12 + 2).astype("datetime64[M]").astype("datetime64[D]")
     full_moon = march.astype(np.int64) + 20 + moon
     sunday: Integers = full_moon + 7 - (full_moon + 4) % 7
-    return sunday
+    return sunday + FROM_EASTER[name]
 
 
 @cache

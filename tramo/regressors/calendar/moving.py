@@ -12,7 +12,7 @@ import numpy as np
 from tramo.arrays import Array, Integers, read_only
 from tramo.errors import InputError, suggestion
 from tramo.regressors.calendar import parsing
-from tramo.regressors.calendar.feasts import EASTERS, LUNAR, easter_days, lunar_dates
+from tramo.regressors.calendar.feasts import EASTERS, FROM_EASTER, LUNAR, easter_days, lunar_dates
 from tramo.regressors.calendar.months import by_period, edge_days, monthly, whole_years, years_of
 from tramo.regressors.calendar.trading import CalendarEffect
 from tramo.span import Span
@@ -22,6 +22,8 @@ from tramo.span import Span
 WINDOWS = {
     "easter": (8, 0),
     "orthodox_easter": (8, 0),
+    "good_friday": (0, 4),
+    "pentecost": (0, 12),
     "chinese_new_year": (14, 14),
     "ramadan": (0, 30),
     "eid_al_fitr": (7, 7),
@@ -37,10 +39,10 @@ _LONG_RUN = {"easter": (1600, 2099), "orthodox_easter": (1900, 2099)}
 class MovingHoliday(CalendarEffect):
     """A holiday with an effect in the `before` days up to it and the `after` days from it on.
 
-    `name` is easter, orthodox_easter, chinese_new_year, ramadan (its first day), eid_al_fitr,
-    eid_al_adha or diwali; or any name, with `dates`. Each window that is not empty has a
-    coefficient. Its regressor is the share of the window that falls in the period, less that
-    period's long-run share.
+    `name` is easter, orthodox_easter, good_friday, pentecost, chinese_new_year, ramadan (its first
+    day), eid_al_fitr, eid_al_adha or diwali; or any name, with `dates`. Each window that is not
+    empty has a coefficient. Its regressor is the share of the window that falls in the period,
+    less that period's long-run share.
     """
 
     name: str
@@ -94,8 +96,8 @@ class MovingHoliday(CalendarEffect):
 
     def own_years(self) -> tuple[int, int]:
         """The years that its own dates cover; they give the long-run shares."""
-        if self.name in EASTERS and not self.dates:
-            return _LONG_RUN[self.name]
+        if self.name in FROM_EASTER and not self.dates:
+            return _LONG_RUN.get(self.name, _LONG_RUN["easter"])
         return self._years_covered(self.dates or lunar_dates(self.name))
 
     def compute(self, span: Span) -> Array:
@@ -106,7 +108,7 @@ class MovingHoliday(CalendarEffect):
         return np.where(np.abs(values) < 1e-12, 0.0, values)
 
     def _days_for(self, first: int, last: int) -> Integers:
-        if self.name in EASTERS and not self.dates:
+        if self.name in FROM_EASTER and not self.dates:
             return easter_days(self.name, np.arange(first - 1, last + 2))
         days = self.dates or lunar_dates(self.name)
         start, end = self._years_covered(days)
