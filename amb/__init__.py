@@ -15,6 +15,7 @@ from amb.production.batch import adjust_many
 from amb.production.batch_result import Batch
 from amb.production.forcing import force_totals
 from amb.production.policies import Policy
+from amb.production.workspace import Workspace
 from amb.quarterly import quarterly_calendar_factors
 from amb.result import Result
 from amb.spec import Spec
@@ -36,6 +37,7 @@ __all__ = [
     "Result",
     "Spec",
     "StructuralSettings",
+    "Workspace",
     "X11Settings",
     "__version__",
     "adjust",

@@ -12,6 +12,7 @@ import seats
 from amb import bands
 from amb.adjustment import SIGNALS, Adjustment
 from amb.bands import Estimate
+from amb.cycle import cycle_estimate
 from amb.freezing import frozen_spec
 from amb.limits import MAX_HORIZON
 from amb.model import Model
@@ -168,6 +169,21 @@ class Result:
         estimate = self.adjustment.estimate(component, horizon=h, classical=classical)
         index = observed.labels(observed.span.length + np.arange(h))
         return pd.DataFrame(bands.band(estimate, level)[-h:], index, _BAND_COLUMNS.copy())
+
+    def cycle(
+        self,
+        part: str = "cycle",
+        level: float = 0.95,
+        *,
+        cutoff: float | None = None,
+        smoothing: float | None = None,
+    ) -> pd.DataFrame:
+        """The trend's "cycle" or its "long_term_trend", by the model-based Hodrick-Prescott split.
+
+        Give the `cutoff` in periods or lambda as `smoothing`; the default is ten years.
+        """
+        estimate = cycle_estimate(self.adjustment, part, smoothing, cutoff)
+        return self._frame(bands.band(estimate, level))
 
     @property
     def spec(self) -> Spec:
