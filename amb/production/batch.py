@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,12 +12,11 @@ from amb.dates import period_index
 from amb.io.spec_file import read_plan
 from amb.production.aggregates import with_raw_aggregates
 from amb.production.batch_result import FROZEN_SPEC, Batch
-from amb.production.job import Kept, Wanted, adjust_one
+from amb.production.job import Wanted, adjust_one
 from amb.production.panel import Panel, panel_of
 from amb.production.plan import Plan
 from amb.production.reconciliation import constraints
-from amb.production.workers import Failure, map_in_workers
-from amb.progress import track
+from amb.production.workers import Failure, map_by_key
 from amb.result import Result
 from amb.spec import DEFAULT, Spec
 from tramo.errors import InputError
@@ -92,19 +90,20 @@ def run_batch(
     plan.check(panel.series)
     constraints(plan.aggregates)  # refuses now what could not be reconciled later
     panel = with_raw_aggregates(panel, plan.aggregates)
-    items = [(n, y, plan.spec_for(n)) for n, y in panel.series.items() if n not in panel.problems]
-    slow = any(spec.method == "structural" for _, _, spec in items)
-    done = map_in_workers(
+    items = {
+        n: (n, y, plan.spec_for(n)) for n, y in panel.series.items() if n not in panel.problems
+    }
+    slow = any(spec.method == "structural" for _, _, spec in items.values())
+    outcomes = map_by_key(
         partial(adjust_one, period_index(panel.span), wanted),
         items,
+        "Adjusting",
+        progress=progress,
         workers=workers,
         executor=executor,
         least_per_worker=2 if slow else 50,
     )
-    outcomes: dict[str, Kept | Failure] = {n: Failure(why) for n, why in panel.problems.items()}
-    with closing(done):
-        for position, outcome in track(done, "Adjusting", total=len(items), progress=progress):
-            outcomes[items[position][0]] = outcome
+    outcomes |= {name: Failure(why) for name, why in panel.problems.items()}
     return Batch(plan, panel, wanted, {name: outcomes[name] for name in panel.series})
 
 

@@ -4,7 +4,7 @@ import logging
 import multiprocessing
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent import futures
 from contextlib import closing
 from dataclasses import dataclass
@@ -15,8 +15,10 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unus
 
 from amb.bands import require_count
 from amb.production.processes import Processes, can_fork
+from amb.progress import track
 from tramo.errors import InputError
 
+Key = TypeVar("Key")
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
@@ -80,6 +82,20 @@ def map_in_workers(
                 queue.recall()
         if queue:
             yield from _drain(queue, items, Processes(work, count))
+
+
+def map_by_key(
+    function: Callable[[Item], Value],
+    items: Mapping[Key, Item],
+    description: str,
+    *,
+    progress: bool,
+    **sharing: Any,
+) -> dict[Key, Value | Failure]:
+    """`map_in_workers`, which takes `sharing`, under a progress bar and in the order of `items`."""
+    with closing(map_in_workers(function, list(items.values()), **sharing)) as done:
+        found = dict(track(done, description, total=len(items), progress=progress))
+    return {key: found[position] for position, key in enumerate(items)}
 
 
 def _count(workers: int | None, items: int, least: int) -> int:

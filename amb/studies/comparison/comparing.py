@@ -1,6 +1,7 @@
 """The third job: the same data through several methods or specs."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,8 +9,7 @@ import pandas as pd
 from amb.bands import require_count
 from amb.observed import observe
 from amb.production.panel import panel_of
-from amb.production.workers import MAX_WORKERS, Failure, attempt
-from amb.progress import track
+from amb.production.workers import MAX_WORKERS, Failure, map_by_key
 from amb.spec import Spec
 from amb.studies.comparison.entries import of_methods, of_specs
 from amb.studies.comparison.of_series import Comparison
@@ -19,7 +19,7 @@ from amb.studies.revisions.history import MAX_VINTAGES
 from amb.studies.simulation import require_seed
 from tramo.errors import InputError
 
-MAX_DRAWS = 10_000
+DRAWS, MAX_DRAWS = 40, 10_000
 
 
 def compare(
@@ -31,7 +31,7 @@ def compare(
     start: object = None,
     period: int | None = None,
     vintages: int | None = None,
-    draws: int = 40,
+    draws: int = DRAWS,
     seed: int = 0,
     workers: int | None = None,
     progress: bool = True,
@@ -46,7 +46,7 @@ def compare(
         specs: instead, by name, a `Spec` or a dict of the options that differ.
         vintages: how many the replay covers, as in `amb.revisions`.
         draws, seed: how many series the simulation draws, and from which seed.
-        workers: how many processes run the studies of a table; by default all cores.
+        workers: how many processes share the series of a table; by default all cores.
         progress: whether a terminal or a notebook shows a bar.
 
     Raises:
@@ -58,20 +58,24 @@ def compare(
     entries = (
         of_methods(methods, spec, options) if specs is None else of_specs(specs, spec, options)
     )
-    _require_two("draws", draws, MAX_DRAWS)
-    if vintages is not None:
-        _require_two("vintages", vintages, MAX_VINTAGES)
     if workers is not None:
         require_count("workers", workers, MAX_WORKERS)
-    effort = Effort(vintages=vintages, draws=int(draws), seed=require_seed(seed), progress=progress)
+    effort = checked_effort(vintages, draws, seed, progress)
     if isinstance(y, pd.DataFrame):
         if start is not None or period is not None:
             raise InputError("A table needs dates of its own; leave out start= and period=.")
-        return _of_table(y, entries, effort, workers)
+        return compare_table(y, lambda _: entries, effort, workers)
     comparison = Comparison.of(observe(y, start, period), entries, effort)
     if comparison.failures and not (methods is None and specs is None):
         raise InputError(comparison.notes(())[0])
     return comparison
+
+
+def checked_effort(vintages: int | None, draws: int, seed: int, progress: bool) -> Effort:
+    _require_two("draws", draws, MAX_DRAWS)
+    if vintages is not None:
+        _require_two("vintages", vintages, MAX_VINTAGES)
+    return Effort(vintages=vintages, draws=int(draws), seed=require_seed(seed), progress=progress)
 
 
 def _require_two(name: str, count: int, most: int) -> None:
@@ -79,21 +83,33 @@ def _require_two(name: str, count: int, most: int) -> None:
         raise InputError(f"{name} must be at least 2; got 1.")
 
 
-def _of_table(
-    frame: pd.DataFrame, entries: dict[str, Spec], effort: Effort, workers: int | None
+def compare_table(
+    frame: pd.DataFrame,
+    entries_for: Callable[[Hashable], Mapping[str, Spec]],
+    effort: Effort,
+    workers: int | None,
+    problems: Mapping[Any, str] | None = None,
 ) -> TableComparison:
+    """Each series may have specs of its own. Those in `problems` have failed already."""
     panel_of(frame)  # refuses what is wrong with the table as a whole
-    comparisons: dict[Hashable, Comparison] = {}
-    failures: dict[Hashable, str] = {}
-    for label, y in track(
-        frame.items(), "Adjusting", total=frame.shape[1], progress=effort.progress
-    ):
-        outcome = attempt(lambda column: Comparison.of(observe(column), entries, effort), y)
-        if isinstance(outcome, Failure):
-            failures[label] = outcome.reason
-        else:
-            comparisons[label] = outcome
+    failures = dict(problems or {})
+    items = {label: (y, entries_for(label)) for label, y in frame.items() if label not in failures}
+    outcomes = map_by_key(
+        partial(_of_column, effort),
+        items,
+        "Adjusting",
+        progress=effort.progress,
+        workers=workers,
+        least_per_worker=10,
+    )
+    failures |= {label: x.reason for label, x in outcomes.items() if isinstance(x, Failure)}
+    comparisons = {label: x for label, x in outcomes.items() if not isinstance(x, Failure)}
     if not comparisons:
         label, reason = next(iter(failures.items()))
         raise InputError(f"No series could be compared. {label}: {reason}")
-    return TableComparison(comparisons, failures, entries, effort, workers)
+    names = tuple(dict.fromkeys(name for _, entries in items.values() for name in entries))
+    return TableComparison(comparisons, failures, names, effort, workers)
+
+
+def _of_column(effort: Effort, item: tuple[Any, Mapping[str, Spec]]) -> Comparison:
+    return Comparison.of(observe(item[0]), item[1], effort)

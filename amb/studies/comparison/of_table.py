@@ -1,15 +1,13 @@
 """The comparison on every series of a table."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import pandas as pd
 
 from amb.observed import Observed
-from amb.production.workers import Failure, map_in_workers
-from amb.progress import track
+from amb.production.workers import Failure, map_by_key
 from amb.spec import Spec
 from amb.studies.comparison import text
 from amb.studies.comparison.measures import by_entry
@@ -28,7 +26,7 @@ class TableComparison:
 
     comparisons: dict[Hashable, Comparison]
     failures: dict[Hashable, str]  # why a series has no comparison
-    _entries: dict[str, Spec]
+    _entries: tuple[str, ...]
     _effort: Effort
     _workers: int | None
 
@@ -86,20 +84,27 @@ class TableComparison:
         """Runs the studies that are still to be run, in worker processes."""
         names = chosen(studies)
         for name in names:
-            waiting = [c for c in self.comparisons.values() if name not in c._studies]
+            waiting = {
+                label: (c._observed, {entry: result.spec for entry, result in c.results.items()})
+                for label, c in self.comparisons.items()
+                if name not in c._studies
+            }
             if not waiting:
                 continue
-            work = partial(_study, name, self._entries, replace(self._effort, progress=False))
-            items = [c._observed for c in waiting]
-            done = map_in_workers(work, items, workers=self._workers, least_per_worker=4)
-            shown = track(done, name.title(), total=len(items), progress=self._effort.progress)
-            with closing(done):
-                for position, study in shown:
-                    comparison = waiting[position]
-                    if isinstance(study, Failure):
-                        note = f"The study of {name} failed. {study.reason}"
-                        study = Study(pd.DataFrame(), by_entry({}, comparison.results), (note,))
-                    comparison._studies[name] = study
+            done = map_by_key(
+                partial(_study, name, replace(self._effort, progress=False)),
+                waiting,
+                name.title(),
+                progress=self._effort.progress,
+                workers=self._workers,
+                least_per_worker=4,
+            )
+            for label, study in done.items():
+                comparison = self.comparisons[label]
+                if isinstance(study, Failure):
+                    note = f"The study of {name} failed. {study.reason}"
+                    study = Study(pd.DataFrame(), by_entry({}, comparison.results), (note,))
+                comparison._studies[name] = study
         return names
 
     def _table_of(self, study: str) -> pd.DataFrame:
@@ -168,9 +173,9 @@ class TableComparison:
         return self.summary([name for name in STUDIES if all(name in c._studies for c in parts)])
 
 
-def _study(name: str, entries: Mapping[str, Spec], effort: Effort, observed: Observed) -> Study:
+def _study(name: str, effort: Effort, item: tuple[Observed, Mapping[str, Spec]]) -> Study:
     """Adjusting again costs little beside a study, and spares sending the fits to a worker."""
-    return Comparison.of(observed, entries, effort)._study(name)
+    return Comparison.of(*item, effort)._study(name)
 
 
 def _medians(table: pd.DataFrame) -> pd.DataFrame:

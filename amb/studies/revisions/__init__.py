@@ -1,6 +1,6 @@
 """The revisions of the past, replayed period by period, and the policy that they suggest."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ from amb.limits import MAX_SERIES
 from amb.observed import observe
 from amb.spec import Spec, with_options
 from amb.studies.revisions.history import History
-from amb.studies.revisions.many import RevisionStudies, each
+from amb.studies.revisions.many import Replay, RevisionStudies, replay_table
 from amb.studies.revisions.study import RevisionStudy
 from tramo import InputError
 
@@ -22,6 +22,7 @@ def revisions(
     *,
     vintages: int | None = None,
     raw_vintages: pd.DataFrame | Mapping[Any, pd.DataFrame] | None = None,
+    workers: int | None = None,
     progress: bool = True,
     start: object = None,
     period: int | None = None,
@@ -36,6 +37,7 @@ def revisions(
             them, or fewer for a series of under ten years.
         raw_vintages: the raw data as they were at the time: a DataFrame with the periods as rows
             and one column a vintage. For a table of series, a dict of those by name.
+        workers: how many processes share the series of a table; by default all cores.
         progress: False hides the progress bar.
 
     Returns:
@@ -50,13 +52,8 @@ def revisions(
         history = History.of(observe(y, start, period), spec, vintages, raw_vintages, progress)
         return RevisionStudy.of(history)
     raw = _checked_table(y, raw_vintages)
-
-    def study(name: Hashable) -> RevisionStudy:
-        observed = observe(y[name], start, period)
-        return RevisionStudy.of(History.of(observed, spec, vintages, raw.get(name), False))
-
-    studies, failures = each(list(y.columns), study, "Replaying series", progress)
-    return RevisionStudies(studies, failures, progress)
+    series = {name: Replay(own, spec, raw.get(name), start, period) for name, own in y.items()}
+    return replay_table(series, vintages, workers, progress)
 
 
 def _checked_table(table: pd.DataFrame, raw: object) -> Mapping[Any, pd.DataFrame]:

@@ -1,16 +1,21 @@
 """The revision studies of a table of series, and one advice for them all."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from functools import partial
+from operator import methodcaller
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
+from amb.observed import observe
 from amb.production.policies import POLICIES
-from amb.progress import track
+from amb.production.workers import Failure, map_by_key
+from amb.spec import Spec
 from amb.studies.revisions import comparison
 from amb.studies.revisions.advice import TOLERANCE, Advice, advise, require_tolerance
 from amb.studies.revisions.comparison import Evidence
+from amb.studies.revisions.history import History
 from amb.studies.revisions.study import AnyPolicy, RevisionStudy, listed
 from tramo import InputError
 
@@ -18,21 +23,58 @@ T = TypeVar("T")
 SHOWN = 15  # series in a summary
 
 
-def each(
-    names: Sequence[Hashable], work: Callable[[Hashable], T], description: str, progress: bool
-) -> tuple[dict[Hashable, T], dict[Hashable, str]]:
-    """The results by name, and the reasons of those that failed. It is an error if all do."""
-    done, failures = {}, {}
-    for name in track(names, description, progress=progress):
-        try:
-            done[name] = work(name)
-        except InputError as error:
-            failures[name] = str(error)
-        except Exception as error:
-            failures[name] = f"An unexpected {type(error).__name__}: {error}"
+class Replay(NamedTuple):
+    """One series of a table, with its own arguments of `amb.revisions`."""
+
+    y: Any
+    spec: Spec
+    raw: pd.DataFrame | None = None
+    start: object = None
+    period: int | None = None
+
+
+def replay_table(
+    series: Mapping[Hashable, Replay],
+    vintages: int | None,
+    workers: int | None,
+    progress: bool,
+    problems: Mapping[Any, str] | None = None,
+) -> "RevisionStudies":
+    """Those in `problems` have failed already."""
+    failures = dict(problems or {})
+    items = {name: replay for name, replay in series.items() if name not in failures}
+    studies = _each(partial(_study, vintages), items, "Replaying", workers, progress, failures)
+    return RevisionStudies(studies, failures, progress, workers)
+
+
+def _study(vintages: int | None, replay: Replay) -> RevisionStudy:
+    observed = observe(replay.y, replay.start, replay.period)
+    return RevisionStudy.of(History.of(observed, replay.spec, vintages, replay.raw, False))
+
+
+def _each(
+    work: Callable[[Any], T],
+    items: Mapping[Hashable, Any],
+    description: str,
+    workers: int | None,
+    progress: bool,
+    failures: dict[Hashable, str],
+) -> dict[Hashable, T]:
+    """The results by name; the reasons for the others go to `failures`. Not all may fail."""
+    outcomes = map_by_key(
+        work, items, description, progress=progress, workers=workers, least_per_worker=2
+    )
+    failures |= {name: x.reason for name, x in outcomes.items() if isinstance(x, Failure)}
+    done = {name: x for name, x in outcomes.items() if not isinstance(x, Failure)}
     if not done:
-        raise InputError(f"No series could be studied. {names[0]!r}: {failures[names[0]]}")
-    return done, failures
+        name = next(iter(items or failures))
+        raise InputError(f"No series could be studied. {name!r}: {failures[name]}")
+    return done
+
+
+def _with_replays(work: Callable[[RevisionStudy], T], study: RevisionStudy) -> tuple[T, Any]:
+    """A worker sends back the policies that it replayed, so that none is replayed twice."""
+    return work(study), study._by_policy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +87,7 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
     _studies: Mapping[Hashable, RevisionStudy]
     failures: dict[Hashable, str]
     _progress: bool
+    _workers: int | None
 
     def __getitem__(self, name: Hashable) -> RevisionStudy:
         return self._studies[name]
@@ -55,10 +98,15 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
     def __len__(self) -> int:
         return len(self._studies)
 
-    def _each(self, work: Callable[[RevisionStudy], T], description: str) -> dict[Hashable, T]:
-        done, failures = each(list(self), lambda n: work(self[n]), description, self._progress)
-        self.failures.update(failures)
-        return done
+    def _each(
+        self, work: Callable[[RevisionStudy], T], description: str, *, costly: bool = False
+    ) -> dict[Hashable, T]:
+        """Only `costly` work is worth sending the studies to workers."""
+        workers, keeping = self._workers if costly else 1, partial(_with_replays, work)
+        done = _each(keeping, self._studies, description, workers, self._progress, self.failures)
+        for name, (_, replays) in done.items():
+            self[name]._by_policy.update(replays)
+        return {name: value for name, (value, _) in done.items()}
 
     def statistics(self, *args: Any, **options: Any) -> pd.DataFrame:
         """`RevisionStudy.statistics` of every series, one below the other."""
@@ -67,7 +115,8 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
     def policies(self, policies: Iterable[AnyPolicy] = POLICIES) -> pd.DataFrame:
         """The policies side by side, averaged over the series."""
         chosen = listed(policies)
-        found = self._each(lambda study: study._evidence(chosen), "Comparing policies")
+        costly = any(policy not in s._by_policy for s in self.values() for policy in chosen)
+        found = self._each(methodcaller("_evidence", chosen), "Comparing policies", costly=costly)
         return Evidence.pooled(list(found.values())).tested()
 
     def _windows(self, policy: AnyPolicy) -> list[pd.DataFrame]:
@@ -92,7 +141,7 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Each series' tables, one below the other; "pooled_policies"; and "failures"."""
-        found = self._each(RevisionStudy.tables, "Studying series")
+        found = self._each(RevisionStudy.tables, "Studying series", costly=True)
         tables = {
             kind: _stacked({name: own[kind] for name, own in found.items() if kind in own})
             for kind in dict.fromkeys(kind for own in found.values() for kind in own)
