@@ -19,6 +19,8 @@ from tramo.errors import InputError, require_choice
 Frames = pd.DataFrame | Iterable[pd.DataFrame]
 
 _CELLS_AT_ONCE = 500_000
+# Parquet keeps kilobytes on each column of each piece until the file is closed.
+_LEAST_ROWS = {"parquet": 2048}
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 # A spreadsheet may split at semicolons or tabs, which would lay bare a formula after one.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -40,7 +42,7 @@ def write_tables(
     paths = table_paths(directory, tables, format)
     with replacing(paths, protect=protect) as drafts:
         for draft, frames in zip(drafts, tables.values(), strict=True):
-            _WRITERS[format](draft, _chunks(frames))
+            _WRITERS[format](draft, _chunks(frames, _LEAST_ROWS.get(format, 32)))
     return paths
 
 
@@ -79,14 +81,14 @@ def _label(period: pd.Period) -> str:
     return f"{period.year:04d}-{period.month:02d}{length}"
 
 
-def _chunks(frames: Frames) -> Iterator[pd.DataFrame]:
+def _chunks(frames: Frames, least_rows: int) -> Iterator[pd.DataFrame]:
     """Pieces of bounded size with the index as columns and periods as text; at least one."""
     columns = None
     for frame in [frames] if isinstance(frames, pd.DataFrame) else frames:
         if columns is not None and not frame.columns.equals(columns):
             raise ValueError("The frames of one table must have the same columns.")
         columns = frame.columns
-        step = max(_CELLS_AT_ONCE // max(len(columns), 1), 32)
+        step = max(_CELLS_AT_ONCE // max(len(columns), 1), least_rows)
         for start in range(0, max(len(frame), 1), step):
             yield _flat(frame.iloc[start : start + step])
     if columns is None:
@@ -97,9 +99,9 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     index = frame.index
     levels = [index.get_level_values(level) for level in range(index.nlevels)]
     front = [
-        pd.Series(level, name=level.name or "series")
+        pd.DataFrame({level.name or "series": level})
         if not isinstance(level, pd.PeriodIndex)
-        else pd.Series(period_labels(level), name="period", dtype=object)
+        else pd.DataFrame({"period": period_labels(level)}, dtype=object)
         for level in levels
         if level.name is not None or level.dtype.kind not in "iu"
     ]
@@ -230,8 +232,10 @@ def _write_parquet(path: Path, chunks: Iterator[pd.DataFrame]) -> None:
         for chunk in chunks
     )
     first = next(tables)
-    with pq.ParquetWriter(path, first.schema) as writer:
-        for table in chain([first], tables):
+    texts = [field.name for field in first.schema if field.type == pa.string()]
+    with pq.ParquetWriter(path, first.schema, use_dictionary=texts) as writer:
+        writer.write_table(first)
+        for table in tables:
             writer.write_table(table.cast(first.schema))
 
 
