@@ -1,5 +1,7 @@
 """Spec files: TOML with a default spec, overrides by series, aggregates and annual totals."""
 
+import codecs
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -39,12 +41,29 @@ def read_plan(path: PathLike) -> Plan:
         try:
             if path.stat().st_size > MAX_BYTES:
                 raise InputError(f"The file is larger than the limit of {MAX_BYTES:,} bytes.")
-            values = tomllib.loads(path.read_text("utf-8-sig"))
+            content = path.read_bytes()
         except OSError as error:
             raise InputError(f"Cannot read the spec file: {error.strerror}.") from None
-        except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
-            raise InputError(f"A spec file is TOML in UTF-8, and this is not: {error}.") from None
-        return plan_from_values(values, path)
+        return plan_from_values(_parsed(content), path)
+
+
+def _parsed(content: bytes) -> dict[str, Any]:
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # as PowerShell writes
+    try:
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"A spec file is TOML in UTF-8, and line {line} is not. Save it as UTF-8."
+        ) from None
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        # Quoted as Python does, which shows a no-break space for what it is.
+        place = re.search(r"at line (\d+)", str(error))
+        shown = text.split("\n")[int(place[1]) - 1].rstrip("\r")[:80] if place else ""
+        quote = f" The line is {shown!r}." if shown else ""
+        raise InputError(f"A spec file is TOML, and this is not: {error}.{quote}") from None
 
 
 def write_spec(spec: Spec | Plan, path: PathLike, *, protect: Iterable[PathLike] = ()) -> Path:
