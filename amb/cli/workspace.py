@@ -192,7 +192,7 @@ def edit(
     given = files.resolved(settings._settings())
     if policy := publishing.settings():
         own = given.get("policy", {})
-        given["policy"] = (own if isinstance(own, dict) else {}) | policy
+        given["policy"] = (own if isinstance(own, dict) else {"name": own}) | policy
     for name in given.keys() & {"series", "spec", *changing.options}:
         raise InputError(f"{name} is no setting; give it as an option of the command.")
     if not (plan or given):

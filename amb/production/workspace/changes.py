@@ -94,7 +94,8 @@ def explanation(series: pd.DataFrame) -> list[str]:
 def _move(row: dict[Any, Any]) -> str:
     if not row["moved"]:
         return ""
-    shares = [f"{cause.replace('_', ' ')} {row[cause]:+.2f}" for cause in CAUSES if row[cause]]
+    causes = [cause for cause in CAUSES if abs(row[cause]) > 0.01 * abs(row["largest_move"])]
+    shares = [f"{cause.replace('_', ' ')} {row[cause]:+.2f}" for cause in causes]
     count = "1 figure moved," if row["moved"] == 1 else f"{row['moved']} figures moved, at most"
     why = f" ({', '.join(shares)})" if shares else ""
     return f"{count} by {row['largest_move']:+.2f}% in {row['period']}{why}."

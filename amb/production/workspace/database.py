@@ -115,6 +115,8 @@ def _require_format(connection: sqlite3.Connection, path: Path) -> None:
 def _explained(path: Path, wait: float) -> Iterator[None]:
     try:
         yield
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object!r:.80} is not valid text. Nothing was stored.") from None
     except json.JSONDecodeError as error:
         raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from None
     except sqlite3.DatabaseError as error:

@@ -11,7 +11,7 @@ import numpy as np
 from amb.production.forcing import AnnualTotals
 from amb.production.policies import PUBLISHED
 from amb.production.reconciliation import constraints, reconciled
-from amb.production.scheme import indirect_order
+from amb.production.scheme import Scheme, indirect_order
 from amb.production.workspace.held_totals import force_rest, missed_years, unaffected
 from amb.production.workspace.state import (
     FAILED,
@@ -84,19 +84,23 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
     span = replace(state.span, start=sa.start, length=len(sa.values))
     source = RAW if totals.target == "raw" else totals.target
     target = _raw_without_gaps(name, state, span) if source == RAW else entry.over(span, source)
-    try:
-        count = closed_periods(state.policy(name), sa, span)
-        if totals == last.plan.annual_totals_for(name) and not before.failure:
-            news = min(_shared(entry, before, span, key) for key in ("sa", source))
-            count = max(count, unaffected(totals, news, target, span))
-        count = (
-            min(count, before.figures[FORCED].stop - sa.start) if FORCED in before.figures else 0
-        )
+    published = before.figures.get(FORCED)
+
+    def keeping(count: int) -> Array:
+        count = max(min(count, published.stop - sa.start), 0) if published else 0
         kept = held(totals.force(sa.values, target, span), before.over(span, FORCED), count)
-        forced = force_rest(totals, sa.values, target, span, kept[: max(count, 0)])
+        return force_rest(totals, sa.values, target, span, kept[:count])
+
+    closed = closed_periods(state.policy(name), sa, span)
+    same_way = totals == last.plan.annual_totals_for(name)
+    news = min(_shared(entry, before, span, key) for key in ("sa", source)) if same_way else 0
+    try:
+        forced = keeping(max(closed, unaffected(totals, news, target, span)))
+        if (missed_years(totals, forced, target, span) + span.period > closed).any():
+            forced = keeping(closed)  # the last forced figures were older than the last `sa`
     except InputError as error:
-        return _with(entry, FORCED, before.figures.get(FORCED), f"Annual totals: {error}")
-    if missed := missed_years(totals, forced, target, span):
+        return _with(entry, FORCED, published, f"Annual totals: {error}")
+    if missed := [span.label(sa.start + t) for t in missed_years(totals, forced, target, span)]:
         note = f"The frozen years from {', '.join(missed)} miss their totals."
         notes = f"{entry.report.get('notes', '')} {note}".strip()
         entry = replace(entry, report={**entry.report, "notes": notes})
@@ -123,13 +127,18 @@ def _raw_without_gaps(name: str, state: State, span: Span) -> Array:
     return np.where(np.isnan(raw), aggregate.of(parts), raw)
 
 
+def changed_by_reconciling(scheme: Scheme) -> set[str]:
+    names = {part for level in constraints(scheme) for parts in level.values() for part in parts}
+    for name in indirect_order(scheme):
+        if names & scheme[name].terms.keys():
+            names.add(name)
+    return names
+
+
 def _with_reconciled(live: list[str], state: State, last: State) -> dict[str, Entry]:
     scheme, span = state.plan.aggregates, state.span
-    if not (levels := constraints(scheme)):
+    if not (touched := changed_by_reconciling(scheme)):
         return {}
-    touched = {part for level in levels for weights in level.values() for part in weights}
-    for name in indirect_order(scheme):
-        touched.update([name] if touched & scheme[name].terms.keys() else [])
     sa = dict.fromkeys(state.entries, np.full(span.length, np.nan))
     try:
         fresh = reconciled(scheme, sa | {n: state.entries[n].over(span, "sa") for n in live})

@@ -6,7 +6,7 @@ from scipy.linalg import solve_banded
 from amb.production.annual_totals import _complete_years, _parameters, _scale
 from amb.production.forcing import AnnualTotals
 from tramo import Span
-from tramo.arrays import Array
+from tramo.arrays import Array, Integers
 
 
 def force_rest(totals: AnnualTotals, sa: Array, target: Array, span: Span, kept: Array) -> Array:
@@ -43,9 +43,8 @@ def unaffected(totals: AnnualTotals, first_news: int, target: Array, span: Span)
     return int(holding[0, 0]) if len(holding) else first_news
 
 
-def missed_years(totals: AnnualTotals, forced: Array, target: Array, span: Span) -> list[str]:
-    """The first periods of the complete years whose totals do not hold."""
+def missed_years(totals: AnnualTotals, forced: Array, target: Array, span: Span) -> Integers:
+    """The positions at which the complete years begin whose totals do not hold."""
     years = _complete_years(target, span, totals.first_period)
     gaps = np.abs((forced[years] - target[years]).sum(axis=1))
-    missed = years[gaps > 1e-9 * np.abs(target[years]).sum(axis=1), 0]
-    return [span.label(span.start + int(t)) for t in missed]
+    return np.asarray(years[gaps > 1e-9 * np.abs(target[years]).sum(axis=1), 0])

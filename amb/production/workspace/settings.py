@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from amb.io.spec_file import plan_from_values, plan_to_values
-from amb.io.spec_values import plain, spec_from_values
+from amb.io.spec_values import plain, spec_from_values, spec_to_values
 from amb.production.batch import SpecSource, plan_from
 from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, naming, options_among
 from amb.production.policies import Policy
@@ -26,13 +26,19 @@ def edited(plan: Plan, spec: SpecSource, settings: Mapping[str, Any]) -> Plan:
     return replace(plan, **extras) if extras else plan
 
 
-def edited_for(plan: Plan, name: str, spec: SpecSource, settings: Mapping[str, Any]) -> Plan:
-    """`plan` with another spec for one series, or with these of its settings changed."""
-    with naming(f"The settings of {name!r}"):
-        base = plan.spec_for(name) if spec is None else plan_from(spec).spec_for(name)
-        plan = plan.with_specs({name: spec_from_values(options_among(settings), base)})
-        own = plan.overrides[name] | _extras(settings, plan.policy_for(name))
-    return replace(plan, overrides={**plan.overrides, name: own})
+def edited_for(plan: Plan, names: list[str], spec: SpecSource, settings: Mapping[str, Any]) -> Plan:
+    """`plan` with what `spec` says of these series, and then with these of their settings."""
+    source, overrides = plan if spec is None else plan_from(spec), dict(plan.overrides)
+    for name in names:
+        own = {k: x for k, x in overrides.get(name, {}).items() if k in (POLICY, ANNUAL_TOTALS)}
+        if spec is not None:
+            given = {POLICY: source.policy_for(name), ANNUAL_TOTALS: source.annual_totals_for(name)}
+            own |= {key: value for key, value in given.items() if value}
+        with naming(f"The settings of {name!r}"):
+            own |= _extras(settings, own.get(POLICY, plan.policy))
+            changed = spec_from_values(options_among(settings), source.spec_for(name))
+        overrides[name] = spec_to_values(changed, plan.default) | own
+    return replace(plan, overrides=overrides)
 
 
 def _extras(settings: Mapping[str, Any], policy: Mapping[str, Any]) -> dict[str, Any]:

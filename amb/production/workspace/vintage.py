@@ -11,6 +11,7 @@ from amb.dates import period_index
 from amb.production.plan import Plan
 from amb.production.policies import PUBLISHED
 from amb.production.workspace.causes import CAUSES
+from amb.production.workspace.derived import changed_by_reconciling
 from amb.production.workspace.state import (
     FAILED,
     FORCED,
@@ -66,9 +67,9 @@ class Vintage:
         span = self._state.span
         entries = {n: x for n, x in self._entries().items() if name != FORCED or name in x.figures}
         table = np.empty((len(entries), span.length))
-        for row, entry in zip(table, entries.values(), strict=True):
-            untouched = name == RECONCILED and name not in entry.figures and not entry.failure
-            row[:] = entry.over(span, "sa" if untouched else name)
+        own = changed_by_reconciling(self.plan.aggregates) if name == RECONCILED else entries
+        for row, (series, entry) in zip(table, entries.items(), strict=True):
+            row[:] = entry.over(span, name if series in own else "sa")
         return pd.DataFrame(table.T, period_index(span).rename("period"), list(entries))
 
     @property
@@ -88,11 +89,11 @@ class Vintage:
     @cached_property
     def series(self) -> pd.DataFrame:
         """What this vintage did to each series, with those that need a look first."""
-        rows = {name: self._row(entry) for name, entry in self._state.entries.items()}
+        rows = {name: self._row(name, entry) for name, entry in self._state.entries.items()}
         names = sorted(rows, key=lambda name: _urgency(rows[name]))
         return pd.DataFrame([rows[name] for name in names], pd.Index(names, name="series"))
 
-    def _row(self, entry: Entry) -> dict[str, Any]:
+    def _row(self, name: str, entry: Entry) -> dict[str, Any]:
         sa = entry.figures.get("sa")
         row = {
             "status": entry.status,
@@ -100,6 +101,7 @@ class Vintage:
             "last": self._state.span.label(sa.stop - 1) if sa else "",
             **_REPORT,
             **entry.report,
+            "policy": str(self._state.policy(name)),
         }
         if entry.failure and entry.status != RETIRED:
             kept = f"It keeps the figures of vintage {entry.released}."

@@ -1,7 +1,6 @@
 """The commands of a workspace."""
 
 from collections.abc import Callable, Iterable
-from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -50,7 +49,7 @@ class Workspace:
         executor: Any = None,
         progress: bool = True,
     ) -> None:
-        if not (isinstance(wait, Real) and 0 <= wait <= _LONGEST_WAIT):
+        if not (isinstance(wait, int | float) and 0 <= wait <= _LONGEST_WAIT):
             raise InputError(f"wait must be from 0 to {_LONGEST_WAIT:,} seconds; got {wait!r}.")
         self.path, self._wait = Path(path).absolute(), float(wait)
         self._workers = Workers(workers, executor, progress)
@@ -144,9 +143,7 @@ class Workspace:
         def request(last: State) -> Request:
             require_known(names or (), last.entries, "the workspace")
             plan = last.plan if names else edited(last.plan, spec, settings)
-            for name in names or ():
-                plan = edited_for(plan, name, spec, settings)
-            return Request(plan=plan)
+            return Request(plan=edited_for(plan, names, spec, settings) if names else plan)
 
         return self._run("edit", request, dry_run, note)
 
