@@ -1,30 +1,33 @@
 """Seasonal adjustment with error bands: TRAMO-SEATS, with X-11 beside it."""
 
-import amb.shadowing  # noqa: F401  (first, so that its message precedes any obscure one)
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-# isort: split
-from amb import datasets
-from amb.effects import Prior
-from amb.io import read
-from amb.io.spec_file import read_spec, write_spec
-from amb.methods.structural.ladder_table import structural_ladder
-from amb.methods.structural.settings import StructuralSettings
-from amb.methods.x11.settings import X11Settings
-from amb.pipeline import adjust
-from amb.production.batch import adjust_many
-from amb.production.batch_result import Batch
-from amb.production.forcing import force_totals
-from amb.production.policies import Policy
-from amb.production.workspace import Workspace
-from amb.quarterly import quarterly_calendar_factors
-from amb.result import Result
-from amb.spec import Spec
-from amb.studies.comparison import compare
-from amb.studies.revisions import revisions
-from amb.studies.simulation import simulate
+from amb import shadowing
 from amb.version import __version__
-from tramo import InputError
-from tramo.regressors.calendar import Calendar, Holiday, MovingHoliday
+
+if TYPE_CHECKING:
+    from amb import datasets
+    from amb.effects import Prior
+    from amb.io import read
+    from amb.io.spec_file import read_spec, write_spec
+    from amb.methods.structural.ladder_table import structural_ladder
+    from amb.methods.structural.settings import StructuralSettings
+    from amb.methods.x11.settings import X11Settings
+    from amb.pipeline import adjust
+    from amb.production.batch import adjust_many
+    from amb.production.batch_result import Batch
+    from amb.production.forcing import force_totals
+    from amb.production.policies import Policy
+    from amb.production.workspace import Workspace
+    from amb.quarterly import quarterly_calendar_factors
+    from amb.result import Result
+    from amb.spec import Spec
+    from amb.studies.comparison import compare
+    from amb.studies.revisions import revisions
+    from amb.studies.simulation import simulate
+    from tramo import InputError
+    from tramo.regressors.calendar import Calendar, Holiday, MovingHoliday
 
 __all__ = [
     "Batch",
@@ -53,3 +56,46 @@ __all__ = [
     "structural_ladder",
     "write_spec",
 ]
+
+# Each name is imported on first use, so that adjusting one series does not wait for the rest.
+_MODULES = {
+    "Batch": "amb.production.batch_result",
+    "Calendar": "tramo.regressors.calendar",
+    "Holiday": "tramo.regressors.calendar",
+    "InputError": "tramo",
+    "MovingHoliday": "tramo.regressors.calendar",
+    "Policy": "amb.production.policies",
+    "Prior": "amb.effects",
+    "Result": "amb.result",
+    "Spec": "amb.spec",
+    "StructuralSettings": "amb.methods.structural.settings",
+    "Workspace": "amb.production.workspace",
+    "X11Settings": "amb.methods.x11.settings",
+    "adjust": "amb.pipeline",
+    "adjust_many": "amb.production.batch",
+    "compare": "amb.studies.comparison",
+    "force_totals": "amb.production.forcing",
+    "quarterly_calendar_factors": "amb.quarterly",
+    "read": "amb.io",
+    "read_spec": "amb.io.spec_file",
+    "revisions": "amb.studies.revisions",
+    "simulate": "amb.studies.simulation",
+    "structural_ladder": "amb.methods.structural.ladder_table",
+    "write_spec": "amb.io.spec_file",
+}
+
+shadowing.require_own_packages()
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        if name == "datasets":
+            return import_module("amb.datasets")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'amb' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(_MODULES[name]), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 
-def _require_own_packages() -> None:
+def require_own_packages() -> None:
     for name in ("tramo", "seats", "diagnostics"):
         found = find_spec(name)
         origin = Path(found.origin) if found and found.origin else None
@@ -13,6 +13,3 @@ def _require_own_packages() -> None:
                 f"amb needs its own package {name!r}, but Python finds {origin or 'none'} under "
                 "that name. Rename that file or folder."
             )
-
-
-_require_own_packages()

@@ -32,9 +32,8 @@ print(best.growth("sa").tail(3).round(2))
 errors = seats.errors(best.decomposition, "sa")
 for kind in ("historical", "revision", "total"):
     print(f"{kind} error: {100 * best.model.sigma * getattr(errors, kind) ** 0.5:.2f}%")
-print(
-    f"revision variance left after a year: {seats.revision_left(best.decomposition, 'sa', 12)[12]:.0%}"
-)
+left = seats.revision_left(best.decomposition, "sa", 12)[12]
+print(f"revision variance left after a year: {left:.0%}")
 print(best.expected_revision("sa", after=12).tail(3).round(2))
 
 print("\nTables 2 and 3: the estimates against their theory")
