@@ -1,0 +1,188 @@
+// Draws the charts of amb/report/chart.py with plotly.js, each when it comes into view.
+"use strict";
+
+function element(tag, className = "", text = "") {
+  return Object.assign(document.createElement(tag), { className, textContent: text });
+}
+
+const Charts = (() => {
+  const ZOOMS = [10, 5, 2]; // years
+  const MOST_LABELS = 8;
+  const CONFIG = { displayModeBar: false, responsive: true, showTips: false, typesetMath: false };
+  const TOUCH = matchMedia("(pointer: coarse)").matches; // there, dragging must scroll the page
+
+  // plotly reads its labels as HTML.
+  const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+  const figure = (x) => (x === null ? "" : x.toLocaleString("en", { maximumSignificantDigits: 6 }));
+
+  function traces(mark, panel, diverging) {
+    const { x, y, colour } = mark;
+    const labels = mark.labels?.length ? mark.labels.map(plain) : null;
+    const base = { x, y, name: plain(mark.name || panel.title), yhoverformat: ",.6~r" };
+    const line = { color: colour, width: mark.width, dash: mark.dash };
+    switch (mark.kind) {
+      case "line":
+        // A line that runs over the same dates again has no one value to show.
+        return [{ ...base, mode: "lines", line, hoverinfo: new Set(x).size < x.length ? "skip" : "all" }];
+      case "bars":
+        return [{ ...base, type: "bar", marker: { color: colour } }];
+      case "points":
+        return [{ ...base, mode: "markers", marker: { color: colour, size: 5 }, text: labels }];
+      case "flags": {
+        const named = labels && labels.length <= MOST_LABELS && innerWidth > 640;
+        const order = [...x].sort();
+        return [{
+          ...base, text: labels, mode: named ? "markers+text" : "markers", textfont: { size: 10 },
+          textposition: x.map((at) => (order.indexOf(at) % 2 ? "bottom left" : "top right")),
+          marker: { color: colour, size: 8, symbol: "diamond-open" }, cliponaxis: false,
+        }];
+      }
+      case "band": {
+        const edge = { ...base, mode: "lines", line: { width: 0, color: colour }, connectgaps: true };
+        const text = y.map((low, k) => `${figure(low)} to ${figure(mark.upper[k])}`);
+        return [
+          { ...edge, hoverinfo: "skip" },
+          { ...edge, y: mark.upper, fill: "tonexty", fillcolor: `${colour}33`, text,
+            hoverinfo: mark.name ? "x+text+name" : "skip" },
+        ];
+      }
+      case "cells":
+        return [{
+          x, y, z: mark.z, type: "heatmap", zmid: 0, hoverongaps: false,
+          colorscale: diverging.map((c, k) => [k / 2, c]),
+          colorbar: { title: { text: plain(mark.name), side: "right" }, thickness: 10, outlinewidth: 0 },
+          hovertemplate: "Period %{x}<br>Vintage %{y}<br>%{z:+.3~r}<extra></extra>",
+        }];
+      default:
+        return [];
+    }
+  }
+
+  function shapes(panel) {
+    const rule = (at, line) => ({ type: "line", layer: "below", line, ...at });
+    const found = panel.marks.filter((mark) => mark.kind === "rules").flatMap((mark) =>
+      mark.x.map((x) => rule({ x0: x, x1: x, yref: "paper", y0: 0, y1: 1 },
+        { color: mark.colour, width: 1, dash: mark.dash })));
+    const y = panel.baseline ?? null;
+    if (y !== null) found.push(rule({ xref: "paper", x0: 0, x1: 1, y0: y, y1: y }, { color: "#555", width: 0.8 }));
+    return found;
+  }
+
+  function layout(panel) {
+    const cells = panel.marks[0].kind === "cells";
+    const axis = (text) => ({ title: { text: plain(text ?? ""), standoff: 6 }, automargin: true, zeroline: false });
+    const xaxis = { ...axis(panel.x_label), showgrid: false, linecolor: "#9aa0a6", ticks: "outside", tickcolor: "#9aa0a6" };
+    const yaxis = { ...axis(panel.y_label), gridcolor: "#eceef0", fixedrange: true, exponentformat: "power" };
+    const dates = panel.span && { type: "date", hoverformat: panel.span.format };
+    const ticks = Object.entries(panel.ticks ?? {});
+    Object.assign(xaxis, dates || { hoverformat: ".3~f" });
+    if (ticks.length) Object.assign(xaxis, { tickvals: ticks.map(([at]) => +at), ticktext: ticks.map(([, name]) => name) });
+    if (cells) Object.assign(yaxis, dates, { showgrid: false });
+    if (panel.log_y) Object.assign(yaxis, { type: "log", dtick: 1 });
+    if (panel.y_range) yaxis.range = panel.y_range.map((y) => (panel.log_y ? Math.log10(y) : y));
+    return {
+      xaxis, yaxis, shapes: shapes(panel), showlegend: false, dragmode: TOUCH ? false : "zoom",
+      hovermode: cells || ticks.length ? "closest" : "x unified", hoverdistance: ticks.length ? 20 : 4,
+      hoverlabel: { namelength: 40 }, margin: { l: innerWidth > 640 ? 64 : 48, r: 12, t: 8, b: 28 },
+      font: { family: getComputedStyle(document.body).fontFamily, size: 11.5, color: "#3d444d" },
+    };
+  }
+
+  // plotly keeps the whole series' height when zoomed in time; this fits it to what is in view.
+  function fitHeight(plot) {
+    const { autorange, range } = plot.layout.xaxis;
+    if (autorange) return Plotly.relayout(plot, { "yaxis.autorange": true });
+    const [from, to] = range.map((date) => date.slice(0, 7));
+    let [low, high] = [Infinity, -Infinity];
+    for (const { x, y } of plot.data) {
+      y.forEach((value, k) => {
+        if (value !== null && x[k] >= from && x[k] <= to) [low, high] = [Math.min(low, value), Math.max(high, value)];
+      });
+    }
+    const room = 0.06 * (high - low);
+    return room > 0 ? Plotly.relayout(plot, { "yaxis.range": [low - room, high + room] }) : null;
+  }
+
+  function draw(plot) {
+    if (plot.data) return;
+    const { panel, diverging } = plot.description;
+    Plotly.newPlot(plot, panel.marks.flatMap((mark) => traces(mark, panel, diverging)), layout(panel), CONFIG);
+    if (!overTime(panel)) return;
+    plot.on("plotly_relayout", (change) => {
+      if (Object.keys(change).some((key) => key.startsWith("xaxis"))) fitHeight(plot);
+    });
+  }
+
+  const overTime = (panel) => panel.span && panel.marks[0].kind !== "cells";
+
+  function zoom(plot, years) {
+    draw(plot);
+    const last = plot.description.panel.marks[0].x.at(-1);
+    const range = [`${String(last.slice(0, 4) - years).padStart(4, "0")}${last.slice(4)}-01`, `${last}-15`];
+    Plotly.relayout(plot, years ? { "xaxis.range": range } : { "xaxis.autorange": true });
+  }
+
+  function zoomButtons(plots) {
+    const bar = element("div", "zoom");
+    const choices = ZOOMS.filter((years) => years < plots[0].description.panel.span.years - 1);
+    for (const years of choices.length ? [0, ...choices] : []) {
+      const button = bar.appendChild(element("button", "", years ? `${years} years` : "All"));
+      button.setAttribute("aria-pressed", !years);
+      button.onclick = () => {
+        for (const other of bar.children) other.setAttribute("aria-pressed", other === button);
+        plots.forEach((plot) => zoom(plot, years));
+      };
+    }
+    return bar;
+  }
+
+  function legend(marks, explained) {
+    const box = element("div", "legend");
+    for (const mark of marks.filter((m) => m.name && m.kind !== "cells" && !explained.has(m.name))) {
+      const key = element("i", `${mark.kind} ${mark.dash}`);
+      key.style.color = mark.colour;
+      box.appendChild(element("span", "", mark.name)).prepend(key);
+      explained.add(mark.name);
+    }
+    return box;
+  }
+
+  const watcher = new IntersectionObserver(
+    (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target)),
+    { rootMargin: "600px" },
+  );
+
+  function mount(holder, { panels, diverging }) {
+    const explained = new Set();
+    holder.classList.toggle("several", panels.length > 1);
+    const plots = panels.map((panel) => {
+      const plot = Object.assign(element("div", "plot"), { description: { panel, diverging } });
+      const title = panel.title ? [element("h4", "", panel.title)] : [];
+      holder.querySelector("figcaption").before(...title, legend(panel.marks, explained), plot);
+      watcher.observe(plot);
+      return plot;
+    }).filter((plot) => overTime(plot.description.panel));
+    if (plots.length) holder.querySelector(".top").append(zoomButtons(plots));
+  }
+
+  return {
+    mount,
+    mountAll(root) {
+      for (const holder of root.querySelectorAll("figure.chart")) {
+        mount(holder, JSON.parse(holder.querySelector("script").textContent));
+      }
+    },
+    release(root) {
+      for (const plot of root.querySelectorAll(".plot")) {
+        watcher.unobserve(plot);
+        Plotly.purge(plot);
+      }
+    },
+    redrawAll() {
+      for (const plot of document.querySelectorAll("main:not([hidden]) .plot")) {
+        if (plot.data) Plotly.relayout(plot, { autosize: true });
+        else draw(plot);
+      }
+    },
+  };
+})();

@@ -1,0 +1,134 @@
+"""The adjusted series, its components, its growth and its coming revisions."""
+
+import numpy as np
+
+from amb import bands
+from amb.adjustment import SIGNALS, Adjustment
+from amb.report.chart import BLUE, GREY, INK, RED, Chart, Mark, Panel, band_mark
+from amb.report.charts.time import COMPONENT_NAMES, UNIT, Window, name_of, period_name
+from amb.result import Result
+from tramo.arrays import Array
+from tramo.errors import require_choice
+
+_OPTIONAL = ("calendar", "stochastic_td", "prior", "transitory")
+_FAN = (0.95, 0.8, 0.5)
+
+
+def overview(
+    result: Result, years: int | None = None, level: float = 0.95, unit: str = UNIT
+) -> Chart:
+    adjustment, observed = result.adjustment, result.adjustment.observed
+    last, values = Window.of(observed.span, years), adjustment.values()
+    band = last(bands.band(adjustment.estimate("sa"), level))
+    marks = (
+        Mark("line", "Original", last.x, last(observed.values), GREY, width=0.9),
+        Mark("line", "Adjusted", last.x, last(values["sa"])),
+        band_mark(f"{100 * level:g}% band", last.x, band),
+        Mark("line", "Trend", last.x, last(values["trend"]), RED, width=1.2),
+        *_outliers(result, last, last(values["sa"])),
+    )
+    caption = "The band is that of the adjusted series."
+    if result.model.outliers:
+        caption += (
+            " Outliers stay in it: AO is a single value, TC a change that fades, and LS a shift "
+            "of the level."
+        )
+    return Chart(name_of(observed), caption, (Panel("", unit, marks, span=last.span),))
+
+
+def _outliers(result: Result, last: Window, values: Array) -> list[Mark]:
+    span = last.span
+    shown = [o for o in result.model.outliers if span.start <= o.first < span.stop]
+    at, names = [o.first - span.start for o in shown], tuple(o.name for o in shown)
+    return [Mark("flags", "Outlier", last.x[at], values[at], INK, labels=names)] if shown else []
+
+
+def components(result: Result, years: int | None = None, unit: str = UNIT) -> Chart:
+    """Of `_OPTIONAL`, only those that the series has."""
+    adjustment, observed = result.adjustment, result.adjustment.observed
+    last, values = Window.of(observed.span, years), adjustment.values()
+    marks = (
+        Mark("line", "Original", last.x, last(observed.values), GREY, width=0.9),
+        Mark("line", "Trend", last.x, last(values["trend"]), RED),
+    )
+    panels = [Panel("Series and trend", unit, marks, span=last.span)]
+    for name in ("seasonal", *_OPTIONAL, "irregular"):
+        factor = adjustment.is_factor(name)
+        if name in _OPTIONAL and (values[name] == float(factor)).all():
+            continue
+        line = (Mark("line", "", last.x, last(values[name]), width=1.0),)
+        title, y_label = COMPONENT_NAMES[name], "Factor" if factor else unit
+        panels.append(Panel(title, y_label, line, span=last.span, baseline=float(factor)))
+    caption = "Factors multiply the trend to give the series; other components are added to it."
+    return Chart(f"{name_of(observed)}: components", caption, tuple(panels))
+
+
+def movement(
+    adjustment: Adjustment, component: str = "sa", lag: int = 1, level: float = 0.95
+) -> tuple[Array, bool]:
+    """Growth with its band and True; or, if some values are not positive, change and False."""
+    lags = bands.lags_needed(lag, 1, adjustment.observed.span.length)
+    estimate = adjustment.estimate(component, lags=lags)
+    relative = bool(estimate.values.min() > 0)
+    return (bands.growth_band if relative else bands.change_band)(estimate, lag, 1, level), relative
+
+
+def growth(
+    result: Result,
+    component: str = "sa",
+    lag: int = 1,
+    years: int | None = 5,
+    level: float = 0.95,
+    unit: str = UNIT,
+) -> Chart:
+    require_choice("component", component, SIGNALS)
+    observed = result.adjustment.observed
+    last = Window.of(observed.span, years)
+    table, relative = movement(result.adjustment, component, lag, level)
+    table = last(table)
+    clear = np.sign(table[:, 1]) * np.sign(table[:, 2]) > 0
+    marks = (
+        Mark("line", COMPONENT_NAMES[component], last.x, table[:, 0], width=1.2),
+        band_mark(f"{100 * level:g}% band", last.x, table),
+        Mark("points", "Significant", last.x[clear], table[clear, 0], RED),
+    )
+    word, before = "growth" if relative else "change", period_name(observed.span, lag)
+    return Chart(
+        f"{name_of(observed)}: {word} on the {before} before",
+        "A change is significant where its band leaves out zero.",
+        (Panel("", "Percent" if relative else unit, marks, span=last.span, baseline=0.0),),
+    )
+
+
+def fan(
+    result: Result,
+    component: str = "sa",
+    after: int | None = None,
+    years: int | None = 3,
+    unit: str = UNIT,
+) -> Chart:
+    """`after` is a year by default."""
+    observed = result.adjustment.observed
+    last, after = Window.of(observed.span, years), observed.span.period if after is None else after
+    marks = []
+    for level in _FAN:
+        table = observed_order(result, result.expected_revision(component, after, level).to_numpy())
+        marks.append(band_mark("50, 80 and 95% ranges" * (level == _FAN[0]), last.x, last(table)))
+    today = last(result.adjustment.values()[component])
+    marks.insert(0, Mark("line", f"{COMPONENT_NAMES[component]}, today", last.x, today, BLUE))
+    return Chart(
+        f"{name_of(observed)}: revisions to expect",
+        f"Where the model expects each figure to lie after the next "
+        f"{period_name(observed.span, after)}. Revisions of the raw data come on top.",
+        (Panel("", unit, tuple(marks), span=last.span),),
+    )
+
+
+def observed_order(result: Result, rows: Array) -> Array:
+    """Rows on the user's index, which may have any order and holes, put on the regular span."""
+    observed = result.adjustment.observed
+    if observed.rows is None:
+        return rows
+    table, inside = np.full((observed.span.length, rows.shape[1]), np.nan), observed.rows >= 0
+    table[observed.rows[inside]] = rows[inside]
+    return table

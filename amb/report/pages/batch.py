@@ -1,0 +1,123 @@
+"""The report of a table of series: an overview, worst first, that leads to each one."""
+
+import base64
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from amb.io.spec_file import spec_text
+from amb.production.batch_result import Batch
+from amb.production.job import Kept
+from amb.report.chart import BLUE, GREY, days
+from amb.report.charts.time import UNIT
+from amb.report.html import date_format
+from amb.report.page import Block, Fact, Facts, Items, Page, Section, Text, part, table
+from amb.report.pages import result
+from amb.report.pages.overview import DETAILED, Detail, chosen_rows, overview
+from amb.version import __version__
+from tramo.arrays import Array
+
+MOST_SKETCHED = 1_200_000  # periods over all series; each takes 11 bytes
+_LONGEST_SPEC = 20_000  # characters
+_COLUMNS: dict[str, Mapping[str, Any]] = {
+    "verdict": {"title": "verdict", "kind": "verdict"},
+    "score": {"title": "score", "kind": "fixed", "wide": True},
+    "latest": {"title": "latest", "kind": "number", "wide": True},
+    "growth": {"title": "growth (%)", "kind": "signed"},
+    "last": {"title": "ends", "wide": True},
+    "arima": {"title": "model", "wide": True},
+    "faults": {"title": "faults", "kind": "long", "wide": True},
+    **{
+        name: {"title": name.replace("_", " "), "hidden": True}
+        for name in ("method", "transform", "trading_days", "outliers", "reasons", "notes")
+    },
+}
+_EXTRA: dict[str, Mapping[str, Any]] = {
+    "x11_mean_difference": {"title": "from X-11 (%)", "kind": "fixed", "wide": True},
+    "totals_failure": {"title": "annual totals", "hidden": True},
+}
+
+
+def page(batch: Batch, detail: Detail = None) -> Page:
+    quality = batch.quality
+    columns = _COLUMNS | {name: column for name, column in _EXTRA.items() if name in quality}
+    outcomes = [batch._outcomes[str(label)] for label in quality.index]
+    kept = {row: x for row, x in enumerate(outcomes) if isinstance(x, Kept)}
+    latest = pd.DataFrame([_latest(kept.get(row)) for row in range(len(quality))], quality.index)
+    frame = quality.assign(latest=latest[0].to_numpy(), growth=latest[1].to_numpy())
+    modelled, verdicts = set(map(str, batch)), quality["verdict"].tolist()
+    able = [row for row, label in enumerate(quality.index) if str(label) in modelled]
+    usual = able if len(able) <= DETAILED else [row for row in able if verdicts[row] != "good"]
+    # A series without a model of its own shows its row, which has the reason.
+    detailed = sorted(set(chosen_rows(quality.index.tolist(), detail, usual)) & set(able))
+    sketches = _sketches(batch, {row: x for row, x in kept.items() if row not in detailed})
+    listed = overview(frame, columns, detailed, lambda label: result.page(batch[label]), sketches)
+    sections = [Section("", _opening(batch))]
+    if batch.plan.aggregates:
+        sections.append(Section("Aggregates", [part("Aggregates", _aggregates, batch)]))
+    sections.append(Section("Repeat this run", _repeat(batch)))
+    return Page(*_heading(batch), sections, listed)
+
+
+def glance(batch: Batch) -> Page:
+    worst = batch.quality[["verdict", "score", "arima", "faults"]].head(10)
+    blocks = [*_opening(batch), table("The worst first", worst)]
+    return Page(*_heading(batch), [Section("", blocks)])
+
+
+def _heading(batch: Batch) -> tuple[str, str]:
+    return f"Seasonal adjustment of {len(batch.quality):,} series", str(batch._panel.span)
+
+
+def _opening(batch: Batch) -> list[Block]:
+    cards = [
+        Fact(verdict.capitalize(), f"{count:,}", tone=verdict if count else "")
+        for verdict, count in batch.counts().items()
+    ]
+    return [Facts(cards), Items("Notes", batch.notes)]
+
+
+def _aggregates(batch: Batch) -> Block:
+    return table("Direct against indirect adjustment", batch.direct_against_indirect)
+
+
+def _repeat(batch: Batch) -> list[Block]:
+    def settings(batch: Batch) -> Text:
+        if len(text := spec_text(batch.plan)) <= _LONGEST_SPEC:
+            return Text(text, "code")
+        return Text("They are too long for this page; amb.write_spec(batch.plan, path) saves them.")
+
+    opening = f"The run was made by amb {__version__} with these settings; the rest are defaults."
+    return [Text(opening), part("The settings", settings, batch)]
+
+
+def _values(kept: Kept, name: str) -> Array:
+    return np.broadcast_to(kept.tables.get(name, np.nan), kept.place.stop - kept.place.start)
+
+
+def _latest(kept: Kept | None) -> tuple[float, float]:
+    """The last adjusted figure, and its growth if the series is positive."""
+    if kept is None:
+        return np.nan, np.nan
+    sa = _values(kept, "sa")
+    return sa[-1], 100 * (sa[-1] / sa[-2] - 1) if not (sa <= 0).any() else np.nan
+
+
+def _sketches(batch: Batch, kept: Mapping[int, Kept]) -> dict[str, Any]:
+    """The series and its adjustment as 32-bit floats, worst first, while `MOST_SKETCHED` lasts."""
+    span, series, room = batch._panel.span, {}, MOST_SKETCHED
+    for row, one in kept.items():
+        values = np.array([_values(one, "y"), _values(one, "sa")])
+        if (room := room - values.shape[1]) < 0:
+            break
+        scale = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+        packed = base64.b64encode((values / scale).astype("<f4").tobytes()).decode("ascii")
+        series[row] = int(one.place.start), scale, packed
+    lines = [
+        {"name": "Original, gaps estimated", "colour": GREY, "width": 0.9},
+        {"name": "Adjusted", "colour": BLUE, "width": 1.5},
+    ]
+    axis = {"x": days(span), "format": date_format(span), "period": span.period, "unit": UNIT}
+    return {**axis, "lines": lines, "series": series}
