@@ -1,5 +1,17 @@
 """The command line. Each command is a file here, and a line in `app.py`."""
 
-from amb.cli.app import main
+import signal
+from typing import NoReturn
 
 __all__ = ["main"]
+
+
+def main() -> NoReturn:
+    # The imports take a second, in which Ctrl-C has nothing to tidy and must print no traceback.
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from amb.cli import app
+
+    signal.signal(signal.SIGINT, handler)
+    app.main()

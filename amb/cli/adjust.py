@@ -1,27 +1,23 @@
-"""`amb adjust`: adjusts every series of a file and writes the tables."""
+"""`amb adjust`: adjusts every series of a file, or runs an X-13 spec file."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from operator import attrgetter, methodcaller
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
-from amb.cli.commands import SOME_FAILED
+from amb.cli.batch_files import FORCED, BatchFiles, Extras, Written
+from amb.cli.commands import SOME_FAILED, flags_in
 from amb.cli.console import Console, shortened
-from amb.cli.output import Output
+from amb.cli.one_series import bullet, described
+from amb.cli.output import OptionalOutput, Output, wrote
+from amb.cli.reporting import Reporting
 from amb.cli.running import Running
 from amb.cli.settings import Settings, narrowed
 from amb.cli.source import Reading, Source
-from amb.io.spec_file import spec_text
-from amb.io.writing import Frames
-from amb.production.batch import run_batch
-from amb.production.batch_result import FROZEN_SPEC, Batch
-from amb.production.job import X11_TABLE, Wanted
+from amb.io import Table
 from amb.production.panel import panel_of
 from amb.production.plan import Plan
-from amb.result import Result
 from tramo.errors import InputError
 
 EXAMPLES = (
@@ -29,30 +25,16 @@ EXAMPLES = (
     "amb adjust sales.csv -o out --country DE --columns food,fuel --format xlsx",
     "amb adjust sales.csv -o out --method x11 --set x11.henderson=13",
     "amb adjust sales.csv -o out --spec sales.toml --freeze",
+    "amb adjust model.spc",
 )
-FROZEN_FILE = "frozen.toml"
-_RECONCILED = "sa_reconciled"
-_TABLES: dict[str, Callable[[Batch], Frames]] = {
-    "sa": attrgetter("sa"),
-    X11_TABLE: methodcaller("table", X11_TABLE),
-    "sa_forced": attrgetter("sa_forced"),
-    _RECONCILED: attrgetter(_RECONCILED),
-    "sa_direct": attrgetter("sa_direct"),
-    "sa_indirect": attrgetter("sa_indirect"),
-    "aggregates": attrgetter("direct_against_indirect"),
-    "components": methodcaller("component_pieces"),
-    "quality": attrgetter("quality"),
-}
 
 
 def adjust(
     source: Source,
-    output: Output,
+    output: OptionalOutput,
+    reporting: Reporting,
+    extras: Extras,
     *,
-    x11: Annotated[bool, Option("--x11/--no-x11", help="Also run X-11 on each fit.")] = True,
-    freeze: Annotated[
-        bool, Option("--freeze", help=f"Also write {FROZEN_FILE}, the spec that repeats this run.")
-    ] = False,
     annual_totals: Annotated[
         str | None,
         Option(metavar="METHOD", help="Also force totals: proportional, additive or regression."),
@@ -64,79 +46,40 @@ def adjust(
 ) -> int:
     """Seasonally adjust every series in a file.
 
-    It writes sa.csv, sa_x11.csv, components.csv (with the 95% band of sa) and quality.csv (the
-    worst series first). The exit status is 0 if all went well, 1 if some series failed and the
-    rest were written, and 2 for bad input.
+    In the folder of -o it writes sa.csv, sa_x11.csv, components.csv (with the 95% band of sa),
+    quality.csv (the worst series first) and report.html. The exit status is 0 if all went well, 1
+    if some series failed and the rest were written, and 2 for bad input.
+
+    FILE may be an X-13 spec file (.spc). Its saved tables then go beside it, or with -o into that
+    folder, together with the files above.
     """
+    folder = output.given(reporting, extras) if source.is_spc else output.given()
+    files = BatchFiles(folder, extras, reporting, running, console) if folder else None
+    if source.is_spc:
+        flags = flags_in(source, settings, reading, running) + ["--annual-totals"] * bool(
+            annual_totals
+        )
+        if flags:
+            raise InputError(
+                f"{', '.join(flags)} cannot be used with an X-13 spec file, which holds its own "
+                "series and settings. Change the file instead."
+            )
+        return _run_spc(Path(source.file), files, console)
+    if files is None:
+        raise InputError("Say which folder to write in: add -o DIR.")
     plan = settings.plan(console)
     plan = replace(plan, annual_totals=annual_totals) if annual_totals else plan
     table, plan = narrowed(reading.read(source, console), plan, source, console)
-    names, inputs = _table_names(plan, x11), [Path(source.file), *plan.sources]
-    output.check(names, [FROZEN_FILE] * freeze, protect=inputs)
-    collect = {FROZEN_SPEC: Result.frozen_spec} if freeze else {}
-    with running.executor() as executor:
-        batch = run_batch(
-            panel_of(table.frame, table.problems),
-            plan,
-            Wanted(bands=True, x11=x11, collect=collect),
-            workers=running.workers,
-            executor=executor,
-            progress=console.progress,
-        )
-    _require_any(batch)
-    tables, missing = _tables(batch, names)
-    texts = {FROZEN_FILE: spec_text(batch.frozen_plan())} if freeze else {}
-    paths = output.write(tables, texts, protect=inputs)
-    stale = [p for p in output.paths(_TABLES, [FROZEN_FILE]) if p not in paths and p.exists()]
-    console.note(*(f"{path} was there before, and is not from this run." for path in stale))
-    failures = _failures(batch) | missing
-    _tell(console, batch, table.description, failures, paths)
-    return SOME_FAILED if failures else 0
+    panel = panel_of(table.frame, table.problems)
+    written = files.make(panel, plan, [Path(source.file), *plan.sources])
+    _tell(console, written, table.description)
+    return SOME_FAILED if written.failures else 0
 
 
-def _table_names(plan: Plan, x11: bool) -> list[str]:
-    asked = {
-        X11_TABLE: x11,
-        "sa_forced": plan.annual_totals or any(map(plan.annual_totals_for, plan.overrides)),
-        _RECONCILED: any(aggregate.reconcile for aggregate in plan.aggregates.values()),
-        **dict.fromkeys(("sa_direct", "sa_indirect", "aggregates"), plan.aggregates),
-    }
-    return [name for name in _TABLES if asked.get(name, True)]
-
-
-def _require_any(batch: Batch) -> None:
-    if len(batch.failures) == len(batch.quality):
-        lines = [f"{name!r}: {reason}" for name, reason in batch.failures.items()]
-        listed = shortened(lines, "none was written")
-        raise InputError("\n".join(["No series could be adjusted.", *listed]))
-
-
-def _tables(batch: Batch, names: list[str]) -> tuple[dict[str, Frames], dict[str, str]]:
-    """The tables, and why any is missing: totals that cannot be met must not cost the run."""
-    tables, missing = {}, {}
-    for name in names:
-        try:
-            tables[name] = _TABLES[name](batch)
-        except InputError as error:
-            missing[name] = str(error)
-    return tables, missing
-
-
-def _failures(batch: Batch) -> dict[str, str]:
-    """Of series, and of the annual totals that they asked for."""
-    unforced: Any = batch.quality.get("totals_failure", {})
-    found = {str(name): reason for name, reason in unforced.items() if reason}
-    return {str(name): reason for name, reason in batch.failures.items()} | found
-
-
-def _tell(
-    console: Console, batch: Batch, read: str, failures: Mapping[str, str], paths: list[Path]
-) -> None:
+def _tell(console: Console, written: Written, read: str) -> None:
+    batch, failures, paths = written
     quality = batch.quality
-    lines = [f"Failed: {name!r}. {reason}" for name, reason in failures.items()]
-    console.warn(*shortened(lines, "see the table of quality"))
-    if "x11_failure" in quality and (count := (quality["x11_failure"] != "").sum()):
-        console.note(f"X-11 failed for {count:,} series; the table of quality says why.")
+    console.failed(failures, "see the table of quality")
     flagged = quality[quality["verdict"].isin(["bad", "check"])]
     if len(quality) == 1:
         text = [batch[quality.index[0]].summary(), ""]
@@ -150,7 +93,7 @@ def _tell(
             *(f"  {line}" for line in shortened(worst, "see the table of quality")),
         ]
     console.result(
-        "\n".join([*text, f"Wrote {', '.join(path.name for path in paths)} in {paths[0].parent}"]),
+        "\n".join([*text, wrote(paths)]),
         {
             "read": read,
             "verdicts": batch.counts(),
@@ -159,3 +102,29 @@ def _tell(
             "files": paths,
         },
     )
+
+
+def _run_spc(path: Path, files: BatchFiles | None, console: Console) -> int:
+    from amb.io.spc import run_spc
+
+    run = run_spc(path)
+    y = run.result.adjustment.observed.regular()
+    read = Table(y.to_frame(), {}, ()).description
+    console.note(f"Read {path}: {read}.")
+    failures: dict[str, str] = {}
+    if files is None:
+        paths = Output(directory=path.parent).write({}, run.saved, protect=run.inputs)
+    else:
+        forced = {} if run.forced is None else {FORCED: run.forced.to_frame(y.name)}
+        plan = Plan(default=run.result.spec)
+        _, failures, paths = files.make(panel_of(y), plan, [*run.inputs], forced, run.saved)
+    console.failed(failures, "the other files were written")
+    remarks = ["", f"On {path.name}", *map(bullet, run.notes)] if run.notes else []
+    ending = wrote(paths) if paths else "The file saves no table. For amb's own, add -o DIR."
+    console.result(
+        "\n".join([run.result.summary(), *remarks, "", ending]),
+        {"read": read}
+        | described(run.result)
+        | {"notes": [*run.result.notes, *run.notes], "failures": failures, "files": paths},
+    )
+    return SOME_FAILED if failures else 0

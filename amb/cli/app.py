@@ -9,8 +9,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from amb.cli import adjust, demo
+from amb.cli import adjust, compare, demo, revisions, workspace
 from amb.cli.commands import BAD_INPUT, FAULT, add_command, new_app
+from amb.cli.console import say
 from amb.version import __version__
 from tramo.errors import InputError
 
@@ -20,6 +21,9 @@ app = new_app(
 )
 add_command(app, demo.demo, demo.EXAMPLES)
 add_command(app, adjust.adjust, adjust.EXAMPLES)
+add_command(app, compare.compare, compare.EXAMPLES)
+add_command(app, revisions.revisions, revisions.EXAMPLES)
+app.add_typer(workspace.app, name="workspace", short_help="Publish release after release.")
 
 
 def _show_version(asked: bool) -> None:
@@ -45,7 +49,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as ended:
         return int(ended.code or 0)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        say(f"Error: {error}", sys.stderr)
         return BAD_INPUT
     except MemoryError:
         print("Error: The memory is full. Take fewer series at a time.", file=sys.stderr)

@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import is_dataclass
-from typing import Any
+from dataclasses import MISSING, Field, fields, is_dataclass
+from typing import Any, get_args
 
 import typer
 
@@ -50,6 +50,21 @@ def add_command(
     command.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     app.command(function.__name__, help=inspect.getdoc(function), epilog=_listed(examples))(command)
+
+
+def flags_in(*groups: Any) -> list[str]:
+    """The flags by which groups of options differ from their defaults."""
+    return [
+        _flag(field)
+        for group in groups
+        for field in fields(group)
+        if field.default is not MISSING and getattr(group, field.name) != field.default
+    ]
+
+
+def _flag(field: Field[Any]) -> str:
+    named = get_args(field.type)[1].default  # inside `Annotated`, Typer keeps the first name there
+    return named.split("/")[-1] if isinstance(named, str) else f"--{field.name.replace('_', '-')}"
 
 
 def _listed(examples: Sequence[str]) -> str | None:

@@ -3,11 +3,13 @@
 import json
 import logging
 import math
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
+import pandas as pd
 from typer import Option
 
 MOST_LINES = 10
@@ -33,14 +35,30 @@ class Console:
 
     def warn(self, *lines: str) -> None:
         for line in lines:
-            print(line, file=sys.stderr)
+            say(line, sys.stderr)
+
+    def failed(self, failures: Mapping[Any, str], rest: str) -> None:
+        self.warn(*shortened([f"Failed: {name!r}. {why}" for name, why in failures.items()], rest))
 
     def result(self, text: str, values: Mapping[str, Any]) -> None:
         """Prints `text` for a person, or `values` for a program."""
         if self.as_json:
-            print(json.dumps(_strict(values), indent=2, default=str), flush=True)
+            say(json.dumps(_strict(values), indent=2, default=str), sys.stdout)
         elif not self.quiet:
-            print(text, flush=True)
+            say(text, sys.stdout)
+
+
+def say(text: str, stream: TextIO) -> None:
+    """A reader that has left, as `head` does, stops neither the work nor its exit status."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """A table for JSON, with its index."""
+    return table.reset_index().to_dict("records")
 
 
 def shortened(lines: Sequence[str], rest: str) -> list[str]:

@@ -6,38 +6,39 @@ from typing import Annotated
 from typer import Argument
 
 from amb import datasets
+from amb.cli.batch_files import BatchFiles, Extras
 from amb.cli.console import Console
-from amb.io import period_labels
+from amb.cli.one_series import described, latest
+from amb.cli.output import OptionalOutput, wrote
+from amb.cli.reporting import Reporting
+from amb.cli.running import Running
 from amb.pipeline import adjust
+from amb.production.panel import panel_of
+from amb.production.plan import Plan
 from amb.summary import WIDTH
 
-EXAMPLES = ("amb demo", "amb demo airline --json")
-_LATEST = 6
+EXAMPLES = ("amb demo", "amb demo -o demo", "amb demo airline --json")
 
 
 def demo(
+    output: OptionalOutput,
     console: Console,
     name: Annotated[
         str, Argument(metavar="[NAME]", help=f"{', '.join(datasets.CREDITS)}.")
     ] = "elecequip",
 ) -> None:
-    """Adjust a real series that comes with amb, and show the result."""
-    y = datasets.load(name)
+    """Adjust a real series that comes with amb, and show the result.
+
+    With -o it also writes the tables and the report, as amb adjust does.
+    """
+    y, folder = datasets.load(name).rename(name), output.given()
     console.note(textwrap.fill(datasets.CREDITS[name], WIDTH), "")
-    result = adjust(y)
-    latest = result.bands().rename(columns={"estimate": "sa"}).assign(trend=result.trend)
-    latest.insert(0, "y", y)
-    latest = latest.set_axis(period_labels(y.index)).tail(_LATEST)  # type: ignore[arg-type]
-    console.result(
-        f"{result.summary()}\n\n{latest.to_string(float_format='{:.2f}'.format)}",
-        {
-            "series": name,
-            "verdict": result.diagnostics.verdict,
-            "transform": result.model.transform,
-            "arima": str(result.model.orders),
-            "outliers": list(map(str, result.model.outliers)),
-            "notes": result.notes,
-            "latest": latest.to_dict("index"),
-        },
-    )
-    console.note("", "For your own series: amb adjust FILE -o DIR")
+    result, paths = adjust(y), []
+    text = [result.summary(), latest(result).to_string(float_format="{:.2f}".format)]
+    if folder:
+        files = BatchFiles(folder, Extras(), Reporting(), Running(), console)
+        paths = files.make(panel_of(y), Plan(), []).paths
+        text.append(wrote(paths))
+    console.result("\n\n".join(text), described(result) | {"files": paths})
+    hints = [] if folder else [f"For a report with charts: amb demo {name} -o demo"]
+    console.note("", *hints, "For your own series: amb adjust FILE -o DIR")

@@ -7,16 +7,26 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from amb.bands import require_count
+from amb.production.workers import MAX_WORKERS
 from tramo.errors import InputError
 
 CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Running:
+class Workers:
     workers: Annotated[
         int | None, Option(metavar="N", help="How many processes. A large table gets all cores.")
     ] = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            require_count("--workers", self.workers, MAX_WORKERS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running(Workers):
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None

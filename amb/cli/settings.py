@@ -60,6 +60,10 @@ class Settings:
         sources = (*plan.sources, *files.paths)
         return replace(plan, sources=sources, **extras) if extras or files.paths else plan
 
+    def reaches_into(self, option: str) -> bool:
+        """Whether a flag sets this option, or a part of it."""
+        return option in self._settings()
+
     def _settings(self) -> dict[str, Any]:
         flags = (f.name for f in fields(Settings) if f.name not in ("spec", "assignments"))
         pairs = [(name, text) for name in flags if (text := getattr(self, name)) is not None]
@@ -95,6 +99,15 @@ def _value(name: str, text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         return split_at_commas(text) if name in _LISTS and text not in ("auto", "none") else text
+
+
+def note_unused(plan: Plan, console: Console) -> None:
+    """For the studies, which take only each series' spec from a plan."""
+    totals = plan.annual_totals or any(map(plan.annual_totals_for, plan.overrides))
+    policy = plan.policy or any(map(plan.policy_for, plan.overrides))
+    parts = {"aggregates": plan.aggregates, ANNUAL_TOTALS: totals, POLICY: policy}
+    if unused := [name for name, given in parts.items() if given]:
+        console.note(f"This command does not use these settings: {', '.join(unused)}.")
 
 
 def narrowed(table: Table, plan: Plan, source: Source, console: Console) -> tuple[Table, Plan]:

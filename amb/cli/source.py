@@ -27,6 +27,10 @@ class Source:
         list[str] | None, Option(metavar="A,B", help="Take only these series. May be repeated.")
     ] = None
 
+    @property
+    def is_spc(self) -> bool:
+        return self.file.lower().endswith(".spc")
+
     def selected(self, table: Table) -> Table:
         """The table with only the series that --columns names."""
         if not self.columns:
@@ -53,6 +57,8 @@ class Reading:
 
     def read(self, source: Source, console: Console) -> Table:
         """The whole file. Says what was read, since a misread must not pass unseen."""
+        if source.is_spc:
+            raise InputError(f"Only amb adjust runs an X-13 spec file such as {source.file}.")
         options = ReadOptions(**{field.name: getattr(self, field.name) for field in fields(self)})
         table = read_table(source.file, options)
         name = "standard input" if source.file == "-" else source.file
@@ -67,7 +73,7 @@ def pick(given: list[str], known: Collection[str]) -> list[str]:
         raise InputError("The list of series is empty.")
     for name in names:
         if name not in known:
-            start = ", ".join(map(repr, list(known)[:8])) + (", ..." if len(known) > 8 else "")
+            start = ", ".join(map(repr, list(known)[:8])) + (", ..." if len(known) > 8 else ".")
             raise InputError(
                 f"There is no series {name!r}.{suggestion(name, known)} The series are {start}"
             )

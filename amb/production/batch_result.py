@@ -19,6 +19,7 @@ from amb.production.quality import FAILED, quality_table
 from amb.production.reconciliation import reconciled
 from amb.production.workers import Failure, attempt
 from amb.result import Result
+from amb.showing import ShownTable
 from diagnostics.verdict import VERDICTS
 from tramo.arrays import Array
 from tramo.errors import InputError, require_choice, suggestion
@@ -29,7 +30,7 @@ _SERIES_AT_ONCE = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Batch:
+class Batch(ShownTable):
     """Many adjusted series. Each table has a column for every series, empty if that one failed.
 
     `batch[name]` gives the whole `Result` of one series. It is computed again, to the same bits,

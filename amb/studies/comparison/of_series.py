@@ -10,6 +10,7 @@ import pandas as pd
 from amb.observed import Observed
 from amb.production.workers import Failure, attempt
 from amb.result import Result
+from amb.showing import ShownSeries
 from amb.spec import Spec
 from amb.studies.comparison import measures, text
 from amb.studies.comparison.entries import SharedFits
@@ -19,7 +20,7 @@ from tramo.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(ShownSeries):
     """Several adjustments of one series, called entries; docs/comparison.md defines each column.
 
     The three studies, `revisions`, `filters` and `simulation`, are run on first use. Methods that

@@ -8,6 +8,7 @@ import pandas as pd
 
 from amb.observed import Observed
 from amb.production.workers import Failure, map_by_key
+from amb.showing import ShownTable
 from amb.spec import Spec
 from amb.studies.comparison import text
 from amb.studies.comparison.measures import by_entry
@@ -18,7 +19,7 @@ from tramo.errors import InputError, suggestion
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TableComparison:
+class TableComparison(ShownTable):
     """A `Comparison` for each series, by its label, and which entry does better over all of them.
 
     Its tables are those of a `Comparison`, with the series as the first level of the index.

@@ -1,16 +1,19 @@
 """The revision studies of a table of series, and one advice for them all."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import methodcaller
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
+from amb.io.targets import PathLike
 from amb.observed import observe
 from amb.production.policies import POLICIES
 from amb.production.workers import Failure, map_by_key
+from amb.showing import ShownTable
 from amb.spec import Spec
 from amb.studies.revisions import comparison
 from amb.studies.revisions.advice import TOLERANCE, Advice, advise, require_tolerance
@@ -73,12 +76,12 @@ def _each(
 
 
 def _with_replays(work: Callable[[RevisionStudy], T], study: RevisionStudy) -> tuple[T, Any]:
-    """A worker sends back the policies that it replayed, so that none is replayed twice."""
-    return work(study), study._by_policy
+    """A worker sends back what the study has kept, so that no run is made twice."""
+    return work(study), (study._by_policy, study._by_age)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RevisionStudies(Mapping[Hashable, RevisionStudy]):
+class RevisionStudies(ShownTable, Mapping[Hashable, RevisionStudy]):
     """A `RevisionStudy` by each series' name.
 
     `failures` gives the reason for each series that is missing here, or from a later analysis.
@@ -88,6 +91,7 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
     failures: dict[Hashable, str]
     _progress: bool
     _workers: int | None
+    _tolerance: float = TOLERANCE
 
     def __getitem__(self, name: Hashable) -> RevisionStudy:
         return self._studies[name]
@@ -104,8 +108,9 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
         """Only `costly` work is worth sending the studies to workers."""
         workers, keeping = self._workers if costly else 1, partial(_with_replays, work)
         done = _each(keeping, self._studies, description, workers, self._progress, self.failures)
-        for name, (_, replays) in done.items():
-            self[name]._by_policy.update(replays)
+        for name, (_, (by_policy, by_age)) in done.items():
+            self[name]._by_policy.update(by_policy)
+            self[name]._by_age.update(by_age)
         return {name: value for name, (value, _) in done.items()}
 
     def statistics(self, *args: Any, **options: Any) -> pd.DataFrame:
@@ -127,9 +132,9 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
         tables = self._windows(policy)
         return comparison.pooled([one for one in tables if len(one)] or tables).sort_index()
 
-    def advice(self, tolerance: float = TOLERANCE) -> Advice:
-        """One policy and one window for all series, for a tolerance in points of growth."""
-        require_tolerance(tolerance)
+    def advice(self, tolerance: float | None = None) -> Advice:
+        """One policy and one window for all series; the tolerance is as for one series."""
+        require_tolerance(tolerance := self._tolerance if tolerance is None else tolerance)
         table, histories = self.policies(), [study._history for study in self.values()]
         opening = (
             f"We replayed up to {max(len(history.vintages) for history in histories)} vintages of "
@@ -138,6 +143,13 @@ class RevisionStudies(Mapping[Hashable, RevisionStudy]):
         if self.failures:
             opening += f" Some series could not be studied in full ({len(self.failures)})."
         return advise(table, self._windows, tolerance, histories[0].span.period, opening)
+
+    def report(self, path: PathLike, *, tolerance: float = TOLERANCE, **options: Any) -> Path:
+        """Writes one HTML file, with the advice for `tolerance`."""
+        require_tolerance(tolerance)
+        studies = {name: replace(study, _tolerance=tolerance) for name, study in self.items()}
+        whole = replace(self, _studies=studies, _tolerance=tolerance)
+        return ShownTable.report(whole, path, **options)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Each series' tables, one below the other; "pooled_policies"; and "failures"."""

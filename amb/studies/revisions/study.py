@@ -1,17 +1,21 @@
 """The revision study of one series, as users see it."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from amb.bands import require_count
+from amb.io.targets import PathLike
 from amb.limits import MAX_LAG
 from amb.observed import LEAST_YEARS
 from amb.production.policies import POLICIES, Policy
 from amb.production.policies.steps import Engine, run
+from amb.showing import ShownSeries
 from amb.studies import stability
 from amb.studies.outlook import longest_outlook
 from amb.studies.revisions import comparison, statistics
@@ -31,7 +35,7 @@ AnyPolicy = Policy | str | Mapping[str, object]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RevisionStudy:
+class RevisionStudy(ShownSeries):
     """The vintages of one series. All that needs further runs is computed when it is asked for.
 
     `component` is "sa" or "trend". `of` is "level", whose revisions are in percent; or "growth"
@@ -43,6 +47,8 @@ class RevisionStudy:
     _triangle: Triangle
     _choices: tuple[dict[str, str], ...]
     _by_policy: dict[Policy, Published] = field(default_factory=dict)
+    _by_age: dict[int, pd.DataFrame] = field(default_factory=dict)  # of `against_model`
+    _tolerance: float = TOLERANCE
 
     @classmethod
     def of(cls, history: History) -> "RevisionStudy":
@@ -104,7 +110,9 @@ class RevisionStudy:
         """The realised revisions after `age` periods, a year by default, against the model's."""
         most = min(longest_outlook(vintage.span.length) for vintage in self._history.vintages)
         age = self._history.span.period if age is None else require_count("age", age, most)
-        return against_model(self._history, self._triangle, age)
+        if age not in self._by_age:
+            self._by_age[age] = against_model(self._history, self._triangle, age)
+        return self._by_age[age].copy()
 
     @property
     def models(self) -> pd.DataFrame:
@@ -140,12 +148,20 @@ class RevisionStudy:
             raise InputError(f"This tries the windows itself; give a policy without one: {policy}.")
         return windows(self._published(policy).triangle, self._triangle)
 
-    def advice(self, tolerance: float = TOLERANCE) -> Advice:
-        """The policy to prefer and the shortest window, for a tolerance in points of growth."""
-        require_tolerance(tolerance)
+    def advice(self, tolerance: float | None = None) -> Advice:
+        """The policy to prefer and the shortest window, for a tolerance in points of growth.
+
+        By default that is 0.1.
+        """
+        require_tolerance(tolerance := self._tolerance if tolerance is None else tolerance)
         opening = " ".join([f"We replayed {self._extent}.", *self.notes])
         period = self._history.span.period
         return advise(self.policies(), lambda p: [self.windows(p)], tolerance, period, opening)
+
+    def report(self, path: PathLike, *, tolerance: float = TOLERANCE, **options: Any) -> Path:
+        """Writes one HTML file, with the advice for `tolerance`."""
+        require_tolerance(tolerance)
+        return ShownSeries.report(replace(self, _tolerance=tolerance), path, **options)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import amb
-from amb.cli import adjust as command
+from amb.cli import batch_files
 from amb.cli.app import run
 from amb.io import write_tables
 from amb.io.spec_file import read_plan
@@ -27,7 +27,7 @@ def cli(tmp_path, monkeypatch, capsys):
     """Runs a command line in a folder that holds data.csv."""
     monkeypatch.chdir(tmp_path)
     write_tables(".", {"data": TABLE})
-    return lambda line, *more: (run([*line.split(), *more]), *capsys.readouterr())
+    return lambda line, *more: (run([*line.split(), "--no-report", *more]), *capsys.readouterr())
 
 
 def written():
@@ -134,6 +134,7 @@ def test_other_formats_from_standard_input(cli, monkeypatch, format):
         ("data.csv --format xslx", "Did you mean 'xlsx'"),
         ("data.csv --decimal x", "decimal must be"),
         ("data.csv --spec data.csv", "is TOML"),
+        ("data.csv --detail s0", "which --no-report leaves out"),
         ("data.csv --workers 0", "workers must be"),
         ("data.csv --set model_from=2008-01", "No series could be adjusted"),
     ],
@@ -144,6 +145,12 @@ def test_bad_input_gives_status_2_and_writes_nothing(cli, line, message):
     assert message in err
     assert "Traceback" not in err
     assert not Path("out").exists()
+
+
+def test_the_output_is_a_folder(cli):
+    assert "add -o DIR" in cli("adjust data.csv")[2]
+    assert "Try -o out --format xlsx" in cli("adjust data.csv -o sa.xlsx")[2]
+    assert [path.name for path in Path().iterdir()] == ["data.csv"]
 
 
 @pytest.mark.parametrize("line", ["sa.csv", "data.csv --freeze --spec frozen.toml"])
@@ -163,9 +170,34 @@ def test_a_stop_while_writing_leaves_no_file(cli, monkeypatch, error, status):
         yield from batch.component_pieces()
         raise error
 
-    monkeypatch.setitem(command._TABLES, "components", pieces)
+    monkeypatch.setitem(batch_files._TABLES, "components", pieces)
     assert cli("adjust data.csv -o out --freeze")[0] == status
     assert written() == []
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("format = 1\n# Möbel".encode("cp1252"), "line 2 is not. Save it as UTF-8"),
+        ("format =\xa01".encode(), r"The line is 'format =\xa01'"),
+        ("format = 1\n[series.'Möbel']".encode("utf-16"), "settings for 'Möbel'"),
+    ],
+)
+def test_spec_files_as_windows_saves_them(cli, content, message):
+    Path("spec.toml").write_bytes(content)
+    assert message in cli("adjust data.csv -o out --spec spec.toml")[2]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
+def test_a_closed_pipe_stops_neither_the_work_nor_its_status(tmp_path):
+    write_tables(tmp_path, {"data": TABLE})
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [sys.executable, "-m", "amb", "adjust", "data.csv", "-o", "out", "--no-report"]
+    status = subprocess.run(line, cwd=tmp_path, stdout=writer, stderr=writer).returncode
+    os.close(writer)
+    assert status == 0
+    assert list(amb.read(tmp_path / "out/sa.csv")) == list(TABLE)
 
 
 def test_a_dask_scheduler_by_its_address(cli):

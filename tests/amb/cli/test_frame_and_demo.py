@@ -28,7 +28,9 @@ def test_version(capsys):
     assert capsys.readouterr().out == f"amb {amb.__version__}\n"
 
 
-@pytest.mark.parametrize("command", [[], ["demo"], ["adjust"]])
+@pytest.mark.parametrize(
+    "command", [[], ["demo"], ["adjust"], ["compare"], ["revisions"], ["workspace"]]
+)
 def test_help_has_examples_and_no_colour(capsys, monkeypatch, command):
     monkeypatch.setenv("GITHUB_ACTIONS", "true")  # where Typer's rich help colours a pipe
     assert run([*command, "--help"]) == 0
