@@ -19,7 +19,8 @@ LENGTH = 300
 POLICIES = (
     {"name": "partial"},
     {"name": "partial", "window": 13},
-    {"name": "current", "window": None},
+    {"name": "current"},
+    {"name": "current"},  # the first also stored the data behind the factors
 )
 
 
@@ -34,7 +35,7 @@ def measure(label: str, path: Path, command: Callable[[], object]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=2700)
+    parser.add_argument("--series", type=int, default=500)
     length = LENGTH + len(POLICIES)
     cases = simulated(9, parser.parse_args().series, length)
     columns = {f"s{k}": case.y.to_numpy().round(3) for k, case in enumerate(cases)}

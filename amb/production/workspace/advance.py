@@ -60,7 +60,7 @@ def advance(span: Span, task: Task) -> Advanced | None:
 
 
 def _report(release: Release, identified: list[Adjustment], look: list[str]) -> dict[str, Any]:
-    report: dict[str, Any] = {"action": release.action, "look": look}
+    report: dict[str, Any] = {"look": look}
     if identified:
         diagnostics = Result(identified[-1]).diagnostics
         report["verdict"] = diagnostics.verdict

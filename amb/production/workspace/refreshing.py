@@ -61,7 +61,8 @@ def next_state(last: State, request: Request, workers: Workers) -> State:
         entries[name] = _entry(name, outcome, state, panel)
     _require_any(direct, state, last, request)
     state = with_derived(state, last, panel.series)
-    return replace(state, entries={name: _settled(name, state, last) for name in entries})
+    entries = {name: _settled(name, state, last) for name in entries}
+    return replace(state, entries=entries | _left_behind(entries, request))
 
 
 def _outcomes(
@@ -153,3 +154,16 @@ def _settled(name: str, state: State, last: State) -> Entry:
         released=state.number,
         report=report_of(name, entry, state, last),
     )
+
+
+def _left_behind(entries: dict[str, Entry], request: Request) -> dict[str, Entry]:
+    """An empty last cell is no failure, but must not pass unseen."""
+    if not any(entry.report.get("new_periods") for entry in entries.values()):
+        return {}
+    late = {}
+    for name in filter(request.covers, entries):
+        entry = entries[name]
+        if entry.status in (UNCHANGED, REFRESHED) and not entry.report.get("new_periods"):
+            look = f"It has no new period, unlike others. {entry.report.get('look', '')}".strip()
+            late[name] = replace(entry, report={**entry.report, "look": look})
+    return late

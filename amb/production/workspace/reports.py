@@ -24,7 +24,7 @@ def percent_of(amounts: Array, figures: Array) -> Array:
 def report_of(name: str, entry: Entry, state: State, last: State) -> dict[str, Any]:
     """The entry's own report, with what follows from its figures and those before."""
     span, before = state.span, last.entries.get(name, Entry())
-    report = {"action": "derived", **entry.report}
+    report = {"action": entry.release.action if entry.release else "derived", **entry.report}
     look = list(report.get("look", ()))
     if "sa" in before.figures:
         old, new = before.over(span, "sa"), entry.over(span, "sa")

@@ -152,6 +152,11 @@ def test_a_failed_series_keeps_its_release_visibly(create, spoil, reason):
     assert not workspace.refresh(TABLE[:100]).failures
 
 
+def test_a_series_without_the_new_period_needs_a_look(create):
+    rows = create().refresh(TABLE[:99].assign(s2=TABLE["s2"][:98])).series
+    assert rows["look"].str.contains("no new period").to_dict() == {n: n == "s2" for n in TABLE}
+
+
 def test_an_edit_mends_a_series_with_the_data_that_failed(create):
     workspace = create(TABLE[:98].assign(s1=TABLE["s1"] - 100))
     assert list(workspace.vintage().failures) == ["s1"]
