@@ -33,10 +33,10 @@ def force_annual_totals(
     does. Outside the complete years u dies away as powers of ρ. Years begin with `first_period`,
     counted from 1; a year in which `target` has a gap (NaN) counts as incomplete.
     """
-    rho, power = _parameters(method, rho, lambda_, span.period)
+    rho, power = rho_and_lambda(method, rho, lambda_, span.period)
     _check_series(sa, target, span)
-    years = _complete_years(target, span, first_period)
-    scale = _scale(sa, power, years, span)
+    years = complete_years(target, span, first_period)
+    scale = correction_scale(sa, power, years, span)
     # With each year's constraint divided by its size, the system is free of the data's unit.
     sizes = scale[years].sum(axis=1)
     gaps = (target[years] - sa[years]).sum(axis=1) / sizes
@@ -62,7 +62,7 @@ def _smoothest(rho: float, n: int, years: Integers, shares: Array, gaps: Array) 
     return np.asarray(solve_banded((width, width), bands, right)[u_at])
 
 
-def _parameters(
+def rho_and_lambda(
     method: str, rho: float | None, lambda_: float | None, period: int
 ) -> tuple[float, float]:
     require_choice("The method for annual totals", method, METHODS)
@@ -89,7 +89,7 @@ def _check_series(sa: Array, target: Array, span: Span) -> None:
         raise InputError(f"Annual totals need finite values, and {place} has none.")
 
 
-def _complete_years(target: Array, span: Span, first_period: int) -> Integers:
+def complete_years(target: Array, span: Span, first_period: int) -> Integers:
     """The positions of each complete year, one year a row."""
     period = span.period
     if not (isinstance(first_period, Integral) and 1 <= first_period <= period):
@@ -105,7 +105,7 @@ def _complete_years(target: Array, span: Span, first_period: int) -> Integers:
     return np.asarray(years)
 
 
-def _scale(sa: Array, power: float, years: Integers, span: Span) -> Array:
+def correction_scale(sa: Array, power: float, years: Integers, span: Span) -> Array:
     """|sa|^λ, up to a factor."""
     size = np.abs(sa) / (np.abs(sa).max() or 1.0)
     if power < 0 and not size.all():

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_banded
 
-from amb.production.annual_totals import _complete_years, _parameters, _scale
+from amb.production.annual_totals import complete_years, correction_scale, rho_and_lambda
 from amb.production.forcing import AnnualTotals
 from tramo import Span
 from tramo.arrays import Array, Integers
@@ -18,10 +18,10 @@ def force_rest(totals: AnnualTotals, sa: Array, target: Array, span: Span, kept:
     first, count = len(kept), span.length - len(kept)
     if not first or not count:
         return kept if first else totals.force(sa, target, span)
-    rho, power = _parameters(totals.method, totals.rho, totals.lambda_, span.period)
-    years = _complete_years(target, span, totals.first_period)
+    rho, power = rho_and_lambda(totals.method, totals.rho, totals.lambda_, span.period)
+    years = complete_years(target, span, totals.first_period)
     years = years[years[:, -1] >= first]
-    scale = _scale(sa, power, years, span)
+    scale = correction_scale(sa, power, years, span)
     last = (kept[-1] - sa[first - 1]) / scale[first - 1] if scale[first - 1] else 0.0
     forced = np.append(kept, sa[first:] + scale[first:] * last * rho ** np.arange(1, count + 1))
     if len(years):
@@ -38,13 +38,13 @@ def force_rest(totals: AnnualTotals, sa: Array, target: Array, span: Span, kept:
 
 def unaffected(totals: AnnualTotals, first_news: int, target: Array, span: Span) -> int:
     """How many periods can stay: those before the news, or before its year if that is complete."""
-    years = _complete_years(target, span, totals.first_period)
+    years = complete_years(target, span, totals.first_period)
     holding = years[(years == first_news).any(axis=1)]
     return int(holding[0, 0]) if len(holding) else first_news
 
 
 def missed_years(totals: AnnualTotals, forced: Array, target: Array, span: Span) -> Integers:
     """The positions at which the complete years begin whose totals do not hold."""
-    years = _complete_years(target, span, totals.first_period)
+    years = complete_years(target, span, totals.first_period)
     gaps = np.abs((forced[years] - target[years]).sum(axis=1))
     return np.asarray(years[gaps > 1e-9 * np.abs(target[years]).sum(axis=1), 0])
