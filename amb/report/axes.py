@@ -27,7 +27,8 @@ def draw(chart: Chart, ax: Any = None) -> Any:
     for one, panel in zip(axes, chart.panels, strict=True):
         drawn = {mark.name: _draw_mark(one, mark) for mark in panel.marks}
         _frame(one, panel)
-        title = _cut(panel.title or chart.title)
+        alone = f"{chart.title}, {panel.title}" if panel.title else chart.title
+        title = _cut(alone if count == 1 else panel.title)
         size = 12 if count == 1 else 10
         one.set_title(title, loc="left", fontsize=size, fontweight="bold", parse_math=False)
         new = {k: handle for k, handle in drawn.items() if k and handle and k not in explained}
@@ -45,7 +46,7 @@ def _new_axes(chart: Chart) -> Any:
     figure, axes = pyplot.subplots(
         count, figsize=(9, height), layout="constrained", squeeze=False, sharex=together
     )
-    if first.title:
+    if count > 1:
         figure.suptitle(_cut(chart.title), x=0.01, ha="left", fontweight="bold", parse_math=False)
     return axes.ravel()
 
@@ -139,7 +140,7 @@ def _legend(ax: Any, handles: dict[str, Any], below: bool) -> None:
         return
     place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
     if below:
-        drop = 3.6 if ax.get_xlabel() else 2.2  # in font sizes
+        drop = 4.2 if ax.get_xlabel() else 2.2  # in font sizes
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": drop}
     names = [_cut(name) for name in handles]
     columns = max(min(len(names), 110 // (max(map(len, names)) + 4)), 1)

@@ -77,13 +77,14 @@ const Charts = (() => {
     const ticks = Object.entries(panel.ticks ?? {});
     Object.assign(xaxis, dates || { hoverformat: ".3~f" });
     if (ticks.length) Object.assign(xaxis, { tickvals: ticks.map(([at]) => +at), ticktext: ticks.map(([, name]) => name) });
+    if (panel.marks.some((mark) => mark.kind === "rules")) xaxis.range = [0, 1.005 * panel.marks[0].x.at(-1)];
     if (cells) Object.assign(yaxis, dates, { showgrid: false });
     if (panel.log_y) Object.assign(yaxis, { type: "log", dtick: 1 });
     if (panel.y_range) yaxis.range = panel.y_range.map((y) => (panel.log_y ? Math.log10(y) : y));
     return {
       xaxis, yaxis, shapes: shapes(panel), showlegend: false, dragmode: TOUCH ? false : "zoom",
       hovermode: cells || ticks.length ? "closest" : "x unified", hoverdistance: ticks.length ? 20 : 4,
-      hoverlabel: { namelength: 40 }, margin: { l: innerWidth > 640 ? 64 : 48, r: 12, t: 8, b: 28 },
+      hoverlabel: { namelength: 120 }, margin: { l: innerWidth > 640 ? 64 : 48, r: 12, t: 8, b: 28 },
       font: { family: getComputedStyle(document.body).fontFamily, size: 11.5, color: "#3d444d" },
     };
   }

@@ -42,7 +42,7 @@ function startOverview({ columns, rows, sketches, onRequest }) {
     const found = order.filter((row) => terms.every((term) => words[row].includes(term)));
     box.querySelector("tbody").replaceChildren(...found.slice(0, limit).map(line));
     const [visible, all] = [Math.min(limit, found.length), found.length].map(FORMATS.number.format);
-    document.getElementById("count").textContent = `${visible} of ${all} series; those in bold have a full page`;
+    document.getElementById("count").textContent = `${visible} of ${all} series. Those in bold have a full page.`;
     more.hidden = found.length <= limit;
   }
 

@@ -26,9 +26,9 @@ _READING = (
 )
 
 
-def _cycles(period: int) -> Array:
-    """A grid that passes between the poles at the seasonal frequencies."""
-    return (np.arange(300) + 0.5) / 600 * period
+def _cycles(period: int, offset: float) -> Array:
+    """With `offset` 1 the grid holds the seasonal frequencies; with 0.5 it avoids these poles."""
+    return (np.arange(300) + offset) / 600 * period
 
 
 def component_spectra(result: Result) -> Chart:
@@ -37,7 +37,7 @@ def component_spectra(result: Result) -> Chart:
         raise InputError("Only SEATS derives its components' spectra from the ARIMA model.")
     if not has_noise(adjustment.preadjusted.fit.estimation):
         raise InputError("The model fits the series exactly, so its components have no spectra.")
-    decomposition, x = result.decomposition, _cycles(span.period)
+    decomposition, x = result.decomposition, _cycles(span.period, 0.5)
 
     def spectrum(signal: str) -> Array:
         model = seats.signal_model(decomposition, signal)
@@ -65,7 +65,9 @@ def filters(result: Result, component: str = "sa") -> Chart:
     else:
         panels = _probed({"Latest figure": concurrent_filter(adjustment)}, component, span)
     what = "adjusted series" if component == "sa" else "trend"
-    return Chart(f"{name_of(adjustment.observed)}: filters of the {what}", _READING, panels)
+    cut = result.spec.method == "seats" and span.length > MAX_LENGTH
+    caption = _READING + f" These are the filters for {MAX_LENGTH:,} periods." * cut
+    return Chart(f"{name_of(adjustment.observed)}: filters of the {what}", caption, panels)
 
 
 def _of_seats(result: Result, component: str) -> tuple[Panel, ...]:
@@ -73,7 +75,7 @@ def _of_seats(result: Result, component: str) -> tuple[Panel, ...]:
     signal = tuple(p for p in result.adjustment.parts(component) if p in decomposition.components)
     if not signal:
         raise InputError(f"The model has no {component}, so there is no filter for it.")
-    n, x = min(span.length, MAX_LENGTH), _cycles(span.period)
+    n, x = min(span.length, MAX_LENGTH), _cycles(span.period, 1)
     w, weights, gains, delays = 2 * np.pi * x / span.period, [], {}, {}
     for k, (name, position) in enumerate({"Latest figure": n - 1, "Mid-series": n // 2}.items()):
         found, leads = (

@@ -12,6 +12,14 @@ from tramo.errors import require_choice
 
 _OPTIONAL = ("calendar", "stochastic_td", "prior", "transitory")
 _FAN = (0.95, 0.8, 0.5)
+_KINDS = {
+    "AO": "a single value",
+    "TC": "a change that fades",
+    "LS": "a shift of the level",
+    "RP": "a gradual shift",
+    "TL": "a temporary shift",
+    "SO": "a change in the seasonal pattern",
+}
 
 
 def overview(
@@ -28,11 +36,8 @@ def overview(
         *_outliers(result, last, last(values["sa"])),
     )
     caption = "The band is that of the adjusted series."
-    if result.model.outliers:
-        caption += (
-            " Outliers stay in it: AO is a single value, TC a change that fades, and LS a shift "
-            "of the level."
-        )
+    if kinds := sorted({outlier.kind for outlier in result.model.outliers} & _KINDS.keys()):
+        caption += f" Outliers: {'; '.join(f'{kind} is {_KINDS[kind]}' for kind in kinds)}."
     return Chart(name_of(observed), caption, (Panel("", unit, marks, span=last.span),))
 
 
@@ -110,17 +115,31 @@ def fan(
     """`after` is a year by default."""
     observed = result.adjustment.observed
     last, after = Window.of(observed.span, years), observed.span.period if after is None else after
-    marks = []
+    ranges = {}
     for level in _FAN:
-        table = observed_order(result, result.expected_revision(component, after, level).to_numpy())
-        marks.append(band_mark("50, 80 and 95% ranges" * (level == _FAN[0]), last.x, last(table)))
-    today = last(result.adjustment.values()[component])
-    marks.insert(0, Mark("line", f"{COMPONENT_NAMES[component]}, today", last.x, today, BLUE))
+        table = result.expected_revision(component, after, level).to_numpy()
+        ranges[level] = last(observed_order(result, table))
+    today = ranges[_FAN[0]][:, :1]
+    relative = today.min() > 0
+    scale = 100 / today if relative else 1.0
+    names = {_FAN[0]: "50, 80 and 95% ranges"}
+    levels = (
+        Mark("line", f"{COMPONENT_NAMES[component]}, today", last.x, today[:, 0], BLUE),
+        *(band_mark(names.get(level, ""), last.x, table) for level, table in ranges.items()),
+    )
+    revisions = tuple(
+        band_mark(names.get(level, ""), last.x, scale * (table - today))
+        for level, table in ranges.items()
+    )
+    y_label = "Percent" if relative else unit
     return Chart(
         f"{name_of(observed)}: revisions to expect",
-        f"Where the model expects each figure to lie after the next "
+        "Where the model expects each figure to lie after the next "
         f"{period_name(observed.span, after)}. Revisions of the raw data come on top.",
-        (Panel("", unit, tuple(marks), span=last.span),),
+        (
+            Panel("The figures", unit, levels, span=last.span),
+            Panel("Their revision", y_label, revisions, span=last.span, baseline=0.0),
+        ),
     )
 
 

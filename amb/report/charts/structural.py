@@ -54,7 +54,12 @@ def cycles(result: Result, level: float = 0.95, unit: str = UNIT) -> Chart:
     y_label = "Factor" if factor else unit
     panels = tuple(
         _path(
-            result, f"{years:.1f} years", y_label, details.cycle(name, level), level, factor * 1.0
+            result,
+            f"Cycle of {years:.1f} years",
+            y_label,
+            details.cycle(name, level),
+            level,
+            factor * 1.0,
         )
         for name, years in details.cycle_years.dropna().items()
     )

@@ -31,7 +31,7 @@ def name_of(observed: Observed) -> str:
 
 
 def period_name(span: Span, count: int = 1) -> str:
-    """ "month", or "3 months"."""
+    """Such as "month" or "3 months", to go into a sentence."""
     name = PERIOD_NAMES.get(span.period, "period")
     return name if count == 1 else f"{count} {name}s"
 

@@ -7,7 +7,6 @@ import numpy as np
 from amb.bands import band
 from amb.production.workers import Failure, attempt
 from amb.report.charts.series import movement, observed_order
-from amb.report.charts.time import period_name
 from amb.report.page import Fact, Facts
 from amb.result import Result
 from amb.summary import _format as format_for
@@ -26,7 +25,7 @@ def answer(result: Result, *, outlook: bool) -> Facts:
     cards: dict[str, Callable[[Result], tuple[str, ...]]] = {
         f"Adjusted, {span.label(span.stop - 1)}": _latest,
         f"Change on {span.label(span.stop - 2)}": _change,
-        **({"That change, a year from now": _revision} if outlook else {}),
+        **({"That change, once revised": _revision} if outlook else {}),
         "Verdict": _verdict,
     }
     made = {label: attempt(make, result) for label, make in cards.items()}
@@ -73,7 +72,7 @@ def _revision(result: Result) -> tuple[str, str]:
     reversal = "under 1%" if chance < 0.01 else f"{chance:.0%}"
     return (
         f"{lower} to {upper}",
-        f"95% range once {period_name(span, span.period)} more are in; the level {low} to {high}. "
+        f"95% range a year from now; the level {low} to {high}. "
         f"Chance that the sign flips: {reversal}.",
     )
 

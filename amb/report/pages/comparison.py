@@ -58,7 +58,7 @@ def _latest(comparison: Comparison) -> Facts:
     cards = []
     for name, result in comparison.results.items():
         level, change, verdict = answer(result, outlook=False).cards
-        detail = f"{level.label}. {change.label}: {change.value}. Verdict: {verdict.value.lower()}."
+        detail = f"{level.label}; change {change.value}; verdict {verdict.value.lower()}"
         cards.append(Fact(name, level.value, detail))
     return Facts(cards)
 
