@@ -17,6 +17,7 @@ from amb.freezing import frozen_spec
 from amb.limits import MAX_HORIZON
 from amb.model import Model
 from amb.remarks import remarks, working_day_effect
+from amb.showing import ShownSeries
 from amb.spec import Spec
 from amb.summary import summary
 from tramo.arrays import Array
@@ -29,7 +30,7 @@ _BAND_COLUMNS = pd.Index(bands.COLUMNS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(ShownSeries):
     """An adjusted series with its components, bands, model and notes.
 
     In levels y = sa + seasonal + calendar + stochastic_td + prior, and sa = trend + transitory +
