@@ -11,6 +11,7 @@ from amb.cli.commands import SOME_FAILED
 from amb.cli.console import Console, records
 from amb.cli.output import Output, note_stale, wrote
 from amb.cli.reporting import REPORT_FILE, Reporting
+from amb.cli.revisions import Vintages
 from amb.cli.running import Workers
 from amb.cli.settings import Settings, note_unused
 from amb.cli.source import Reading, Source, Text, split_at_commas
@@ -100,9 +101,7 @@ def compare(
     studies: Annotated[
         str, Option(metavar="A,B", help="The slower parts to run, or none.")
     ] = ",".join(STUDIES),
-    vintages: Annotated[
-        int | None, Option(metavar="N", help="Periods to replay. By default up to five years.")
-    ] = None,
+    vintages: Vintages = None,
     draws: Annotated[int, Option(metavar="N", help="Series to simulate.")] = DRAWS,
     seed: Annotated[int, Option(metavar="N", help="Of the simulation.")] = 0,
     reporting: Reporting,

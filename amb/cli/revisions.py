@@ -31,14 +31,16 @@ TABLES = (
 )
 _PYTHON_HINT = "\nadvice() compares the publication policies."
 
+Vintages = Annotated[
+    int | None, Option(metavar="N", help="Periods to replay. By default up to five years.")
+]
+
 
 def revisions(
     source: Source,
     output: Output,
     *,
-    vintages: Annotated[
-        int | None, Option(metavar="N", help="Periods to replay. By default up to five years.")
-    ] = None,
+    vintages: Vintages = None,
     tolerance: Annotated[
         float,
         Option(
