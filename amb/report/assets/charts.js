@@ -70,7 +70,9 @@ const Charts = (() => {
 
   function layout(panel) {
     const cells = panel.marks[0].kind === "cells";
-    const axis = (text) => ({ title: { text: plain(text ?? ""), standoff: 6 }, automargin: true, zeroline: false });
+    const axis = (text) => ({
+      title: { text: plain(text ?? ""), standoff: 6, font: { size: 11.5 } }, automargin: true, zeroline: false,
+    });
     const xaxis = { ...axis(panel.x_label), showgrid: false, linecolor: "#9aa0a6", ticks: "outside", tickcolor: "#9aa0a6" };
     const yaxis = { ...axis(panel.y_label), gridcolor: "#eceef0", fixedrange: true, exponentformat: "power" };
     const dates = panel.span && { type: "date", hoverformat: panel.span.format };

@@ -47,13 +47,14 @@ def page(batch: Batch, detail: Detail = None) -> Page:
     kept = {row: x for row, x in enumerate(outcomes) if isinstance(x, Kept)}
     latest = pd.DataFrame([_latest(kept.get(row)) for row in range(len(quality))], quality.index)
     frame = quality.assign(latest=latest[0].to_numpy(), growth=latest[1].to_numpy())
-    modelled, verdicts = set(map(str, batch)), quality["verdict"].tolist()
-    able = [row for row, label in enumerate(quality.index) if str(label) in modelled]
-    usual = able if len(able) <= DETAILED else [row for row in able if verdicts[row] != "good"]
-    # A series without a model of its own shows its row, which has the reason.
-    detailed = sorted(set(chosen_rows(quality.index.tolist(), detail, usual)) & set(able))
+    subjects = list(batch)
+    if detail is None and len(subjects) > DETAILED:
+        subjects = list(set(subjects) & set(quality.index[quality["verdict"] != "good"]))
+    detailed = set(chosen_rows(frame, detail, subjects))
     sketches = _sketches(batch, {row: x for row, x in kept.items() if row not in detailed})
-    listed = overview(frame, columns, detailed, lambda label: result.page(batch[label]), sketches)
+    listed = overview(
+        frame, columns, sorted(detailed), lambda label: result.page(batch[label]), sketches
+    )
     sections = [Section("", _opening(batch))]
     if batch.plan.aggregates:
         sections.append(Section("Aggregates", [part("Aggregates", _aggregates, batch)]))

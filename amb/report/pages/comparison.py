@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from amb.report.charts import filters, studies as charts
+from amb.report.charts import filters
+from amb.report.charts import studies as charts
 from amb.report.charts.time import name_of
 from amb.report.page import Block, Fact, Facts, Items, Page, Section, Table, cell, part, table
 from amb.report.pages.answer import answer
@@ -82,7 +83,7 @@ def table_page(
     comparison: TableComparison, studies: Iterable[str] = STUDIES, detail: Detail = None
 ) -> Page:
     studies, frame = chosen(studies), _widest(comparison)
-    detailed = chosen_rows(frame.index.tolist(), detail, range(len(frame)))
+    detailed = chosen_rows(frame, detail, comparison)
     ranking, *rest = _pooled(comparison, studies)
     columns: dict[str, Mapping[str, Any]] = {
         "pair": {"title": "furthest apart", "kind": "long"},

@@ -1,7 +1,7 @@
 """What the reports of tables share: which series get a page, and the rows of the overview."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -17,17 +17,21 @@ MOST_DETAILED = 1000  # each takes about 150 KB
 Detail = int | Iterable[Hashable] | None
 
 
-def chosen_rows(labels: Sequence[Hashable], detail: Detail, usual: Sequence[int]) -> list[int]:
-    """The rows that get a page: the first `detail`, those that it names, or the `usual` ones."""
-    if detail is None:
-        return list(usual[:DETAILED])
+def chosen_rows(frame: pd.DataFrame, detail: Detail, subjects: Iterable[Hashable]) -> list[int]:
+    """The rows that get a page: the first `detail` among `subjects`, or those that it names.
+
+    Other series have nothing to show but their row, which gives the reason.
+    """
+    labels, present = frame.index.tolist(), set(map(str, subjects))
+    able = [row for row, label in enumerate(labels) if str(label) in present]
+    detail = DETAILED if detail is None else detail
     if isinstance(detail, Integral) and not isinstance(detail, bool) and int(detail) >= 0:
-        rows = list(range(min(int(detail), len(labels))))
+        rows = able[: int(detail)]
     elif isinstance(detail, Iterable) and not isinstance(detail, str):
         known, names = {str(x): k for k, x in enumerate(labels)}, [str(x) for x in detail]
         for name in (name for name in names if name not in known):
             raise InputError(f"detail names {name!r}, not in the table.{suggestion(name, known)}")
-        rows = sorted({known[name] for name in names})
+        rows = sorted({known[name] for name in names if name in present})
     else:
         raise InputError(f"detail takes a list of series or a number of them; got {detail!r:.80}.")
     if len(rows) > MOST_DETAILED:
@@ -59,7 +63,8 @@ def overview(
         list(zip(map(str, labels), *cells, strict=True)),
         pages,
         f"This file has {len(pages):,} of {len(labels):,} series in full. For others, write the "
-        "report again and list their names in the option detail.",
+        "report again and name them in the option detail. One that failed, or has no model of its "
+        "own, has no more to show.",
         sketches or {},
     )
 

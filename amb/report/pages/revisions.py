@@ -107,9 +107,8 @@ def table_page(studies: RevisionStudies, advice: bool = True, detail: Detail = N
     opening = [part("Advice", _advice, studies)] if advice else []
     policies = [Section("Policies", [part("Policies", _policies, studies)])] if advice else []
     frame = _largest_first(studies)
-    detailed = chosen_rows(frame.index.tolist(), detail, range(len(studies)))
+    detailed = chosen_rows(frame, detail, studies)
     columns = {name: column for name, column in _COLUMNS.items() if name in frame}
-    detailed = [row for row in detailed if frame.index[row] in studies]
     listed = overview(frame, columns, detailed, lambda label: page(studies[label], advice))
     return Page(*_table_heading(studies), [Section("", opening), *policies], listed)
 

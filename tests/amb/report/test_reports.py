@@ -114,7 +114,11 @@ def test_reports_of_studies(comparison, study, table, tmp_path):
     reports = [
         (comparison, {"studies": ["filters"]}, "Phase delay"),
         (study, {}, html.escape(study.advice().text[:30])),
-        (amb.compare(two, methods=["seats", "x11"], progress=False), {"studies": []}, "Which does better"),
+        (
+            amb.compare(two, methods=["seats", "x11"], progress=False),
+            {"studies": []},
+            "Which does better",
+        ),
         (amb.revisions(two, vintages=3, workers=1, progress=False), {"detail": 1}, "Policies"),
     ]
     for subject, options, expected in reports:
