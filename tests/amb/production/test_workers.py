@@ -107,7 +107,7 @@ def test_dask_gives_the_same_bits_though_a_worker_is_killed(monkeypatch, caplog)
                 os.kill(killed[0], signal.SIGKILL)
             yield item
 
-    monkeypatch.setattr(batch, "track", kill_one_in_mid_run)
+    monkeypatch.setattr("amb.production.workers.track", kill_one_in_mid_run)
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     quiet = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
     with (
