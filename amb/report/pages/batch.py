@@ -45,8 +45,9 @@ def page(batch: Batch, detail: Detail = None) -> Page:
     columns = _COLUMNS | {name: column for name, column in _EXTRA.items() if name in quality}
     outcomes = [batch._outcomes[str(label)] for label in quality.index]
     kept = {row: x for row, x in enumerate(outcomes) if isinstance(x, Kept)}
-    latest = pd.DataFrame([_latest(kept.get(row)) for row in range(len(quality))], quality.index)
-    frame = quality.assign(latest=latest[0].to_numpy(), growth=latest[1].to_numpy())
+    length = batch._panel.span.length
+    latest = np.array([_latest(kept.get(row), length) for row in range(len(quality))])
+    frame = quality.assign(latest=latest[:, 0], growth=latest[:, 1])
     subjects = list(batch)
     if detail is None and len(subjects) > DETAILED:
         subjects = list(set(subjects) & set(quality.index[quality["verdict"] != "good"]))
@@ -94,28 +95,31 @@ def _repeat(batch: Batch) -> list[Block]:
     return [Text(opening), part("The settings", settings, batch)]
 
 
-def _values(kept: Kept, name: str) -> Array:
-    return np.broadcast_to(kept.tables.get(name, np.nan), kept.place.stop - kept.place.start)
+def _own_span(kept: Kept, length: int) -> tuple[int, Array]:
+    """Where the series starts in the table, and the rows y and sa from there to its end."""
+    values = np.array([kept.over(length, name) for name in ("y", "sa")])
+    known = np.flatnonzero(~np.isnan(values[1]))
+    return (int(known[0]), values[:, known[0] : known[-1] + 1]) if len(known) else (0, values)
 
 
-def _latest(kept: Kept | None) -> tuple[float, float]:
+def _latest(kept: Kept | None, length: int) -> tuple[float, float]:
     """The last adjusted figure, and its growth if the series is positive."""
     if kept is None:
         return np.nan, np.nan
-    sa = _values(kept, "sa")
-    return sa[-1], 100 * (sa[-1] / sa[-2] - 1) if not (sa <= 0).any() else np.nan
+    sa = _own_span(kept, length)[1][1]
+    return sa[-1], 100 * (sa[-1] / sa[-2] - 1) if len(sa) > 1 and not (sa <= 0).any() else np.nan
 
 
 def _sketches(batch: Batch, kept: Mapping[int, Kept]) -> dict[str, Any]:
     """The series and its adjustment as 32-bit floats, worst first, while `MOST_SKETCHED` lasts."""
     span, series, room = batch._panel.span, {}, MOST_SKETCHED
     for row, one in kept.items():
-        values = np.array([_values(one, "y"), _values(one, "sa")])
+        start, values = _own_span(one, span.length)
         if (room := room - values.shape[1]) < 0:
             break
         scale = float(np.abs(np.nan_to_num(values)).max()) or 1.0
         packed = base64.b64encode((values / scale).astype("<f4").tobytes()).decode("ascii")
-        series[row] = int(one.place.start), scale, packed
+        series[row] = start, scale, packed
     lines = [
         {"name": "Original, gaps estimated", "colour": GREY, "width": 0.9},
         {"name": "Adjusted", "colour": BLUE, "width": 1.5},
