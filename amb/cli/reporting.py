@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Option
@@ -37,13 +37,4 @@ class Reporting:
 
     def contents(self, subject: Any, **options: Any) -> dict[str, Content]:
         """What writes the report, by its file's name."""
-
-        def write(path: Path) -> None:
-            from amb.report import write_report
-
-            if hasattr(subject, "report"):
-                subject.report(path, **options)
-            else:
-                write_report(subject, path, **options)
-
-        return dict.fromkeys(self.files, write)
+        return dict.fromkeys(self.files, partial(subject.report, **options))

@@ -51,7 +51,7 @@ class Settings:
 
     def plan(self, console: Console) -> Plan:
         plan, files = read_plan(self.spec) if self.spec else Plan(), RegressorFiles(Path())
-        settings = files.resolved(self._settings())
+        settings = files.resolved(self.given())
         for name in settings:
             if count := sum(name in own for own in plan.overrides.values()):
                 console.note(f"{count:,} series have their own {name} in {self.spec}; it holds.")
@@ -62,9 +62,10 @@ class Settings:
 
     def reaches_into(self, option: str) -> bool:
         """Whether a flag sets this option, or a part of it."""
-        return option in self._settings()
+        return option in self.given()
 
-    def _settings(self) -> dict[str, Any]:
+    def given(self) -> dict[str, Any]:
+        """The options that the flags set, by name."""
         flags = (f.name for f in fields(Settings) if f.name not in ("spec", "assignments"))
         pairs = [(name, text) for name in flags if (text := getattr(self, name)) is not None]
         for assignment in self.assignments or ():

@@ -189,7 +189,7 @@ def edit(
     --spec replaces the stored settings; the other options change single ones.
     """
     plan, files = read_plan(settings.spec) if settings.spec else None, RegressorFiles(Path())
-    given = files.resolved(settings._settings())
+    given = files.resolved(settings.given())
     if policy := publishing.settings():
         own = given.get("policy", {})
         given["policy"] = (own if isinstance(own, dict) else {"name": own}) | policy

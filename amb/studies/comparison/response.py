@@ -49,7 +49,7 @@ def concurrent_filter(run: Adjustment) -> pd.DataFrame:
 def _latest(run: Adjustment, spec: Spec, added: Array) -> Array:
     """The last values of `SIGNALS` with `added` in the series, and logs taken as levels."""
     preadjusted, sample = run.preadjusted, run.preadjusted.fit.sample
-    sample = replace(sample, values=sample.values + added, log=False, _differenced={})
+    sample = replace(sample, values=sample.values + added, log=False)
     probe = replace(preadjusted, fit=replace(preadjusted.fit, sample=sample))
     vars(probe)["decomposed"] = preadjusted.decomposed  # the model is the same
     probed = Adjustment(run.observed, spec, probe)
