@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from amb.report.chart import DIVERGING, GREY, INK, Chart, Mark, Panel
-from tramo import InputError
+from tramo import InputError, Span
 
 MOST_LABELS = 8  # with more, outliers are marked but not named
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
@@ -101,11 +101,13 @@ def _cells(ax: Any, mark: Mark) -> None:
     colours = LinearSegmentedColormap.from_list("revisions", DIVERGING)
     mesh = ax.pcolormesh(mark.x, mark.y, mark.z, cmap=colours, vmin=-reach, vmax=reach)
     ax.figure.colorbar(mesh, ax=ax, label=mark.name).outline.set_visible(False)
-    _dates(ax.yaxis)
 
 
-def _dates(axis: Any) -> None:
-    locator = dates.AutoDateLocator(minticks=3, maxticks=10)  # type: ignore[no-untyped-call]
+def _dates(axis: Any, span: Span) -> None:
+    """A few years of quarters get no names of months."""
+    locator: Any = dates.AutoDateLocator(minticks=3, maxticks=10)  # type: ignore[no-untyped-call]
+    if span.period < 12 and span.period < span.length < 5 * span.period:
+        locator = dates.YearLocator()  # type: ignore[no-untyped-call]
     axis.set_major_locator(locator)
     axis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
 
@@ -123,7 +125,9 @@ def _frame(ax: Any, panel: Panel) -> None:
     if panel.baseline is not None:
         ax.axhline(panel.baseline, color=INK, linewidth=0.6, zorder=1)
     if panel.span:
-        _dates(ax.xaxis)
+        _dates(ax.xaxis, panel.span)
+        if panel.marks[0].kind == "cells":
+            _dates(ax.yaxis, panel.span)
     if panel.ticks:
         ax.set_xticks(list(panel.ticks), list(panel.ticks.values()))
     if panel.log_y:

@@ -75,7 +75,10 @@ const Charts = (() => {
     });
     const xaxis = { ...axis(panel.x_label), showgrid: false, linecolor: "#9aa0a6", ticks: "outside", tickcolor: "#9aa0a6" };
     const yaxis = { ...axis(panel.y_label), gridcolor: "#eceef0", fixedrange: true, exponentformat: "power" };
-    const dates = panel.span && { type: "date", hoverformat: panel.span.format };
+    const dates = panel.span && {
+      type: "date", hoverformat: panel.span.format,
+      tickformatstops: [{ dtickrange: [null, "M6"], value: panel.span.format }],
+    };
     const ticks = Object.entries(panel.ticks ?? {});
     Object.assign(xaxis, dates || { hoverformat: ".3~f" });
     if (ticks.length) Object.assign(xaxis, { tickvals: ticks.map(([at]) => +at), ticktext: ticks.map(([, name]) => name) });

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from amb.io.spec_file import spec_text
 from amb.production.batch_result import Batch

@@ -11,7 +11,7 @@ from amb.production.workers import Failure, attempt
 from amb.report.page import Missing, Overview, Page, Section
 from tramo.errors import InputError, suggestion
 
-DETAILED = 25  # series, unless the user asks for others
+DETAILED = 15  # series, unless the user asks for others; each takes about half a second
 MOST_DETAILED = 1000  # each takes about 150 KB
 
 Detail = int | Iterable[Hashable] | None
