@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.io.options import MONTH_CODES
 from tramo import InputError, Span
 from tramo.arrays import Integers
+from tramo.span import MONTH_CODES
 
 FREQUENCIES = (
     "amb adjusts monthly and quarterly series, and those with 2, 3 or 6 periods a year; "

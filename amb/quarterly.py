@@ -3,10 +3,10 @@
 import pandas as pd
 
 from amb.dates import period_index
-from amb.io.options import MONTH_CODES
 from amb.result import Result
 from tramo.errors import require_choice
 from tramo.regressors.calendar import quarterly_factors
+from tramo.span import MONTH_CODES
 
 
 def quarterly_calendar_factors(monthly: Result, year_end: str = "DEC") -> "pd.Series[float]":

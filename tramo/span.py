@@ -10,6 +10,7 @@ from tramo.arrays import Integers
 from tramo.errors import InputError
 
 PERIODS = (2, 3, 4, 6, 12)
+MONTH_CODES = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,8 +4,8 @@ import codecs
 from dataclasses import dataclass
 
 from tramo.errors import InputError, require_choice
+from tramo.span import MONTH_CODES
 
-MONTH_CODES = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 LAYOUTS = ("columns", "rows", "long", "grid")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 MONTHS_IN = {"M": 1, "2M": 2, "Q": 3, "4M": 4, "6M": 6} | {f"Q-{end}": 3 for end in MONTH_CODES}

@@ -10,10 +10,11 @@ import pandas as pd
 
 from amb.io.dates import Quote, day_steps
 from amb.io.grid import check_size
-from amb.io.options import MONTH_CODES, MONTHS_IN, option
+from amb.io.options import MONTHS_IN, option
 from amb.io.stamps import Stamp, is_month_end
 from tramo.arrays import Integers
 from tramo.errors import InputError
+from tramo.span import MONTH_CODES
 
 LEFT_OUT = -1
 _CODES = {1: "M", 2: "2M", 3: "Q", 4: "4M", 6: "6M"}

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from amb.io.options import MONTH_CODES
 from amb.observed import LARGEST
 from tramo.errors import InputError, suggestion
+from tramo.span import MONTH_CODES
 
 MAX_TOKENS = 2_000_000  # in one file; they take about 200 MB
 MONTHS = tuple(code.lower() for code in MONTH_CODES)
