@@ -137,6 +137,8 @@ class Adjustment:
         )
         if self.preadjusted.calendar_fit:
             covariances = self._with_calendar_factors(covariances, name, horizon, classical)
+        if signal == "y" and self.spec.priors:
+            covariances = covariances * banded_products(self._prior_slope(horizon)[None], lags)
         freedom = None if classical else max(fit.estimation.degrees_of_freedom, 1)
         values, log = self.values(horizon), self.is_factor(name)
         if log and not fit.log and self.split().pseudo_additive:
@@ -144,6 +146,14 @@ class Adjustment:
             if name in SIGNALS["y"] and name != "trend":
                 covariances = covariances * banded_products(1 / values["trend"][None], lags)
         return Estimate(values[name], covariances, log, freedom)
+
+    def _prior_slope(self, horizon: int) -> Array:
+        """How y moves with the series that was modelled, on the scale of the fit."""
+        fit, y = self.preadjusted.fit, self.values(horizon)["modelled"]
+        span = fit.span.extended(horizon)
+        inner, inner_amount = prior_terms(self.spec.priors, False, span)
+        outer, outer_amount = prior_terms(self.spec.priors, True, span)
+        return 1 - (inner_amount * outer + outer_amount) / y if fit.log else inner * outer
 
     def _known(self, horizon: int) -> Flags:
         return np.append(~np.isnan(self.observed.values), np.zeros(horizon, bool))

@@ -50,6 +50,7 @@ def _around(centre: Array, variance: Array, quantile: float, log: bool) -> Array
     reach = quantile * np.sqrt(np.maximum(variance, 0.0))
     if not log:
         return np.array([centre, centre - reach, centre + reach]).T
+    reach = np.minimum(reach, 200.0)  # such a band says nothing, but it stays finite
     ends = centre * np.exp(-reach), centre * np.exp(reach)
     return np.array([centre, np.minimum(*ends), np.maximum(*ends)]).T
 

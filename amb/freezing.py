@@ -28,12 +28,23 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
     span, values = fit.span, adjustment.observed.values
     aside = [span.label(span.start + int(t)) for t in fit.sample.gaps if values[t] == values[t]]
     # An intervention that is still ahead takes effect once the series reaches it.
-    ahead = [name for name in spec.interventions if Outlier.parse(name, span).first >= span.stop]
+    given = {name: Outlier.parse(name, span) for name in spec.interventions}
+    ahead = [
+        name
+        for name, o in given.items()
+        if o.first + (o.kind == "RP") >= span.stop and o not in fit.regressors
+    ]
     waiting = [label for label in spec.set_aside if span.ordinal(label) >= span.stop]
     fixed = {c.name: c.estimate for c in fit.coefficients if c.fixed or fix_coefficients}
     fixed |= {name: spec.coefficients[name] for name in ahead if name in spec.coefficients}
+    # A regressor that the series was too short for stays out.
+    used = {name for r in fit.regressors for name in r.names}
+    if spec.transform == "mixed":
+        used |= {name for name, home in spec.regressor_components.items() if home == "calendar"}
     return replace(
         spec,
+        regressors=[r for r in spec.regressors if r.name in used],
+        regressor_components={n: c for n, c in spec.regressor_components.items() if n in used},
         transform="log" if fit.log else "none",
         calendar_spec=None,
         arima=str(fit.model.orders),

@@ -10,6 +10,7 @@ import seats
 from amb.conventions import CONVENTIONS, Conventions
 from amb.effects import prior_terms
 from amb.length_factors import fixed_factors, with_census_leap_year
+from amb.limits import MAX_DESIGN
 from amb.observed import LARGEST, LEAST_YEARS, Observed
 from amb.spec import Spec
 from tramo import InputError, Span
@@ -18,10 +19,13 @@ from tramo.arrays import Array
 from tramo.identify.procedure import identify
 from tramo.identify.request import OutlierSearch, Request
 from tramo.identify.scan import KINDS
+from tramo.identify.transform import levels_note, may_set_aside, zeros_note
 from tramo.regarima import RegArima, carry_over
 from tramo.regressors.calendar import TradingDays, calendar_choices
 from tramo.regressors.outliers import Outlier, split_name
+from tramo.regressors.tabulated import Tabulated
 
+MOST_LOG_EFFECT = 30.0  # of a regressor: a factor of 1e13
 NO_CALENDAR = {
     "trading_days": "none",
     "stock_day": 31,
@@ -61,6 +65,7 @@ def calendar_effect(fit: RegArima, horizon: int = 0) -> Array:
 def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
     notes = list(observed.notes)
     y, span = _without_priors(observed, spec, notes), observed.span
+    _require_size(y, spec)
     conventions = CONVENTIONS[spec.conventions]
     if spec.transform != "mixed":
         return Preadjusted(_fit(y, span, spec, notes), None, conventions, tuple(notes))
@@ -69,6 +74,15 @@ def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
     fit = _fit(y / np.exp(calendar_effect(calendar_fit)), span, _level_spec(spec), notes)
     notes += [f"Fit in logs: {note}" for note in log_notes if note not in notes]
     return Preadjusted(fit, calendar_fit, conventions, tuple(notes))
+
+
+def _require_size(y: Array, spec: Spec) -> None:
+    columns = int(np.isnan(y).sum()) + len(spec.regressors) + len(spec.interventions)
+    if columns * len(y) > MAX_DESIGN:
+        raise InputError(
+            f"The series has {columns} gaps, regressors and interventions; with {len(y):,} periods "
+            f"the limit is {MAX_DESIGN // len(y)}. Adjust a shorter stretch."
+        )
 
 
 def _in_levels(name: str, spec: Spec) -> bool:
@@ -132,7 +146,7 @@ def _fit(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
     for outlier in interventions:
         if not _touches(outlier, span):
             notes.append(f"{outlier} was ignored, since it lies outside the series ({span}).")
-    inside = [o for o in interventions if _touches(o, model_span)]
+    inside = [o for o in interventions if _shows_in(o, model_span, span)]
     beyond = [o for o in interventions if _touches(o, span) and o not in inside]
     fixed = {
         Outlier.parse(name, span).name if _is_intervention(name) else name: value
@@ -148,17 +162,44 @@ def _fit(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
     if model_span == span:
         fit = _identify(y, span, request, spec)
     else:
-        if request.log is None and (y <= 0).any():
-            request = replace(request, log=False)
-            notes.append("The series is modelled in levels, since not all of it is positive.")
-        part = y[model_span.start - span.start : model_span.stop - span.start]
-        fit = _identify(part, model_span, request, spec)
+        fit, y = _identify_on_part(y, span, request, spec, notes)
         fit = carry_over(fit, y, span, beyond, {**fixed, **fit.sample.fixed})
-        notes.append(f"The model was chosen and estimated from {model_span} and applied to {span}.")
-    if fixed and fit.log and np.abs(fit.stochastic).max() > math.log(LARGEST):
-        raise InputError(f"The fixed coefficients {fixed} are far too large for a fit in logs.")
+    if (fixed or spec.regressors) and fit.log:
+        _require_finite_factors(fit)
     notes += fit.notes
     return fit
+
+
+def _identify_on_part(
+    y: Array, span: Span, request: Request, spec: Spec, notes: list[str]
+) -> tuple[RegArima, Array]:
+    """The fit to the model span, and `y` with gaps for the zeros that this fit cannot take."""
+    model_span, automatic = _model_span(span, spec), request.log is None
+    part = slice(model_span.start - span.start, model_span.stop - span.start)
+    if automatic and (y <= 0).any() and not may_set_aside(y, span.period):
+        request = replace(request, log=False)
+        notes.append(levels_note(y, span))
+    fit = _identify(y[part], model_span, request, spec)
+    notes.append(f"The model was chosen and estimated from {model_span} and applied to {span}.")
+    if not (automatic and fit.log):
+        return fit, y
+    outside = y.copy()
+    outside[part] = np.nan
+    if (outside == 0).any():
+        notes.append(zeros_note(outside, span))
+    return fit, np.where(y == 0, np.nan, y)
+
+
+def _require_finite_factors(fit: RegArima) -> None:
+    too_far = np.abs(fit.stochastic).max() > math.log(LARGEST)
+    suspects = [r for r in fit.regressors if too_far or isinstance(r, Tabulated)]
+    sizes = [float(np.abs(fit.effect([r])).max()) for r in suspects]
+    if sizes and (too_far or max(sizes) > MOST_LOG_EFFECT):
+        names = ", ".join(suspects[int(np.argmax(sizes))].names)
+        raise InputError(
+            f"The effect of {names} is far too large for a fit in logs. Is a fixed coefficient "
+            "in the series' unit, or a regressor far from 0? Subtract a regressor's usual value."
+        )
 
 
 def _identify(y: Array, span: Span, request: Request, spec: Spec) -> RegArima:
@@ -175,6 +216,12 @@ def _identify(y: Array, span: Span, request: Request, spec: Spec) -> RegArima:
 
 def _touches(outlier: Outlier, span: Span) -> bool:
     return outlier.last >= span.start and outlier.first < span.stop
+
+
+def _shows_in(outlier: Outlier, model_span: Span, span: Span) -> bool:
+    """A shift that is complete where a late model span begins shows only in the whole series."""
+    complete = outlier.kind in ("LS", "SO", "RP") and outlier.last == model_span.start > span.start
+    return _touches(outlier, model_span) and not complete
 
 
 def _model_span(span: Span, spec: Spec) -> Span:

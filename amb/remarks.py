@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from amb.adjustment import Adjustment
+from amb.adjustment import KEPT, Adjustment
 from tramo.arrays import Array
+from tramo.regressors.tabulated import Tabulated
 
 # One working day's share of a month (Arz, 2006).
 DAY_SHARE = 0.05
+# A regressor's mean is worth a note if it lies this many standard deviations from 0.
+OFF_CENTRE = 2.0
 _PSEUDO_ADDITIVE = " The pseudo-additive mode of X-11 suits such series."
 
 
@@ -46,4 +49,21 @@ def remarks(adjustment: Adjustment) -> list[str]:
                 f"({span.label(span.start + int(effect.argmax()))}), above its {limit:.1%} share, "
                 f"in {over.sum()} periods. transform='mixed' keeps the effect proportional."
             )
-    return found
+    return found + _uncentred_regressors(adjustment)
+
+
+def _uncentred_regressors(adjustment: Adjustment) -> list[str]:
+    """Differences hide a regressor's mean from the fit, but its effect carries that mean along."""
+    preadjusted, found = adjustment.preadjusted, {}
+    for fit in filter(None, (preadjusted.calendar_fit, preadjusted.fit)):
+        for regressor in fit.regressors:
+            if isinstance(regressor, Tabulated) and regressor.component != "trend":
+                column = regressor.columns(fit.span)
+                if abs(column.mean()) > OFF_CENTRE * column.std():
+                    moved = "trend" if regressor.component in KEPT else "adjusted series"
+                    found[regressor.name] = (
+                        f"The regressor {regressor.name!r} averages {column.mean():.4g}, so its "
+                        f"effect shifts the whole level of the {moved}. Subtract its usual value "
+                        "to keep the level."
+                    )
+    return list(found.values())

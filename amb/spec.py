@@ -88,6 +88,8 @@ class Spec:
             raise InputError(
                 f"seasonal=False contradicts the seasonal part of arima={self.arima!r}."
             )
+        if self.seasonal is False and (fixed := self.coefficients.keys() & {"sar1", "sma1"}):
+            raise InputError(f"seasonal=False contradicts the fixed coefficient {min(fixed)!r}.")
         if self.structural and self.method != "structural":
             raise InputError(f"structural settings do not apply to method={self.method!r}.")
         if self.calendar_spec and self.transform != "mixed":

@@ -18,6 +18,8 @@ from tramo.span import Span
 
 # Residuals below this share of the series' size are rounding.
 RESOLUTION = 1e-12
+# Added to a gap's impulse. Whitened, that would decay into subnormal numbers, which are slow.
+_FLOOR = 1e-60
 
 
 class _Differenced(NamedTuple):
@@ -103,6 +105,8 @@ class Sample:
         else:
             rows = regressor.columns(self.span).T.copy()
         free, effect = difference(model.delta, rows), None
+        if regressor is None:
+            free[:-1] += _FLOOR
         if (
             isinstance(regressor, Tabulated)
             and np.abs(free).max() < RESOLUTION * np.abs(rows).max()

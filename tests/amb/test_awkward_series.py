@@ -68,6 +68,129 @@ def test_a_lockdown_s_zeros_are_set_aside(seed, first):
     assert_sound(y, result)
 
 
+@pytest.mark.parametrize(
+    ("months", "zeros", "noise", "options"),
+    [
+        (1, 5, 0.0, {}),
+        (3, 2, 0.0, {}),
+        (1, 2, 0.32, {}),
+        (1, 2, 0.0, {"model_until": "2018-12"}),
+        (1, 2, 0.0, {"model_from": "2008-01"}),
+    ],
+)
+def test_other_stops_leave_the_series_multiplicative(months, zeros, noise, options):
+    y = multiplicative() * np.exp(np.random.default_rng(0).normal(0, noise, 180))
+    if months == 3:
+        y = y.groupby(y.index.asfreq("Q")).sum()[-16:]
+    y.iloc[-7 : zeros - 7] = 0
+    result = amb.adjust(y, **options)
+    assert result.model.transform == "log"
+    assert notes(result).count("set aside") == 1
+    assert (result.sa[y == 0] == 0).all()
+    assert_sound(y, result)
+
+
+def test_a_month_that_is_always_zero_means_levels():
+    y = multiplicative(36)
+    y[y.index.month == 8] = 0
+    result = amb.adjust(y)
+    assert result.model.transform == "none"
+    assert result.sa.between(0.5 * y.mean(), 2 * y.mean()).all()
+
+
+@pytest.mark.parametrize(("n", "month"), [(48, "2008-02"), (96, "2008-02"), (96, "2012-02")])
+def test_an_outlier_in_a_leap_february_is_no_leap_year_effect(n, month):
+    y = multiplicative(n)
+    y[month] *= 0.5
+    result = amb.adjust(y)
+    assert f"AO{month}" in map(str, result.model.outliers)
+    assert result.calendar.between(0.95, 1.05).all()
+
+
+def test_an_outlier_in_three_years_makes_no_seasonal_pattern():
+    rng = np.random.default_rng(5)
+    series = [100 + rng.normal(0, 1, 36) + 1e3 * (np.arange(36) == at) for at in range(24)]
+    assert sum(amb.adjust(monthly(y)).model.seasonal for y in series) <= 2
+
+
+def test_a_noisy_staircase_comes_back_as_it_is():
+    rng = np.random.default_rng(6)
+    y = monthly(np.repeat(rng.uniform(1, 4, 8).cumsum(), 12) + rng.normal(100, 0.03, 96))
+    for series in (y, y.groupby(y.index.asfreq("Q")).mean()):
+        result = amb.adjust(series)
+        assert result.sa.tolist() == series.tolist()
+        assert_sound(series, result)
+
+
+@pytest.mark.parametrize("period", [4, 12])
+@pytest.mark.parametrize("noise", [0.0, 0.01])
+def test_a_sawtooth_is_seasonal(period, noise):
+    y = np.arange(96) % period + np.random.default_rng(7).normal(100, noise, 96)
+    sa = amb.adjust(y, start="2005-01", period=period).sa
+    assert sa.to_numpy() == pytest.approx(y.mean(), abs=0.05)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1, 1e10])
+def test_an_exact_pattern_with_a_blip_gives_the_same_in_any_unit(unit):
+    sa = 100 + 9.0 * (np.arange(96) == 30)
+    result = amb.adjust(unit * monthly(sa + np.resize(PATTERN, 96)))
+    assert result.sa.to_numpy() / unit == pytest.approx(sa)
+
+
+def test_stationary_logs_have_a_mean_in_any_unit():
+    noise = np.random.default_rng(8).normal(0, 0.1, 60)
+    y = monthly(np.exp(noise - noise.mean()))
+    one, other = (amb.adjust(y * u, transform="log", arima="(1 0 0)").trend / u for u in (1, 50))
+    assert one.to_numpy() == pytest.approx(other.to_numpy())
+
+
+def test_a_fixed_intervention_is_not_found_again():
+    y = multiplicative(96)
+    y["2009-05"] *= 2
+    result = amb.adjust(y, interventions=["AO2009-05"], coefficients={"AO2009-05": 0.1})
+    assert list(map(str, result.model.outliers)).count("AO2009-05") == 1
+    assert_sound(y, result)
+
+
+def test_a_level_shift_where_the_model_span_begins_is_estimated():
+    y = multiplicative()
+    y["2010-01":] *= 1.5
+    result = amb.adjust(y, model_from="2010-01", interventions=["LS2010-01"])
+    assert result.model.coefficients.estimate["LS2010-01"] == pytest.approx(np.log(1.5), abs=0.04)
+
+
+def test_a_fixed_model_next_to_the_unit_circle_is_kept():
+    fixed = {"ma1": -0.4367, "ma2": -0.5632, "sma1": -1.0}
+    model = amb.adjust(multiplicative(60), arima="(0 1 2)(0 1 1)", coefficients=fixed).model
+    assert model.arima.coefficients == pytest.approx(list(fixed.values()), abs=1e-12)
+
+
+def test_regressors_that_three_years_cannot_bear_are_left_out():
+    y = multiplicative(36).pipe(lambda y: y.groupby(y.index.asfreq("Q")).sum())
+    table = np.random.default_rng(9).normal(size=(20, 6))
+    result = amb.adjust(y, regressors=pd.DataFrame(table, pd.period_range(y.index[0], periods=20)))
+    assert "was left out, since the series is too short" in notes(result)
+    assert_sound(y, result)
+
+
+def test_a_regressor_that_moves_the_level_gets_a_note():
+    y = multiplicative(96)
+    days = pd.DataFrame({"days": np.random.default_rng(10).integers(19, 24, 96)}, y.index)
+    y, options = y * np.exp(0.02 * days.days), {"regressor_components": {"days": "calendar"}}
+    assert "level of the adjusted series" in notes(amb.adjust(y, regressors=days, **options))
+    assert "level of" not in notes(amb.adjust(y, regressors=days - 21, **options))
+    with pytest.raises(amb.InputError, match="effect of days"):
+        amb.adjust(y, regressors=days + 1e6, **options)
+
+
+@pytest.mark.parametrize(("transform", "mode"), [("none", "factor"), ("log", "amount")])
+def test_a_prior_ahead_carries_the_forecast_s_band_with_it(transform, mode):
+    y, prior = multiplicative(60), amb.Prior({"2010-01": 50.0}, mode)
+    plain = amb.adjust(y, transform=transform).forecast(1).to_numpy()
+    band = amb.adjust(y, transform=transform, priors=[prior]).forecast(1).to_numpy()
+    assert band == pytest.approx(plain * 50 if mode == "factor" else plain + 50, rel=1e-3)
+
+
 @pytest.mark.parametrize("factor", [0.1, 1e-4, 10, 1e4])
 @pytest.mark.parametrize("at", [0, 77, 179])
 def test_one_wild_month_is_an_outlier_and_leaves_the_logs(factor, at):
@@ -150,6 +273,13 @@ def test_gaps_are_estimated_and_the_index_is_kept():
     assert_repeats(y, result)
 
 
+def test_many_gaps_make_no_outliers():
+    y = multiplicative()
+    y.iloc[np.random.default_rng(11).choice(np.arange(1, 179), 70, replace=False)] = np.nan
+    y.iloc[100] = 1.3 * multiplicative().iloc[100]
+    assert list(map(str, amb.adjust(y).model.outliers)) == [f"AO{y.index[100]}"]
+
+
 @pytest.mark.parametrize("offset", range(4))
 @pytest.mark.parametrize("options", [{}, {"trading_days": "six", "leap_year": True, "easter": 8}])
 def test_three_years_are_enough(offset, options):
@@ -223,6 +353,7 @@ REFUSED = {
     "2005-04": [changed(3, np.inf), changed(3, "n/a"), multiplicative(60).iloc[[*range(60), 3]]],
     "no dates": [pd.Series(np.ones(60)), [1.0] * 60],
     "mistyped": [pd.concat([multiplicative(60), monthly([1.0], "2905-01")])],
+    "limit is 200": [monthly(np.where(np.arange(10_000) % 40 == 7, np.nan, 1.0), "1200-01")],
     "no values": [monthly([np.nan] * 60)],
     "one column": ["data.csv", None, np.ones((60, 2))],
     "observed at least once": [multiplicative(60).where(lambda y: y.index.month != 3)],
@@ -251,6 +382,7 @@ def test_a_hopeless_series_is_refused_with_its_cause(cause, y):
         ({"coefficients": {"sma": -0.5}}, "Did you mean 'sma1'"),
         ({"coefficients": {"sar1": -1.0}}, "stationary"),
         ({"coefficients": {"sma1": -1.5}}, "unit circle"),
+        ({"coefficients": {"sma1": -0.5}, "seasonal": False}, "contradicts"),
         ({"critical_value": 0}, "at least 2"),
         ({"model_until": "2006-01"}, "at least 36"),
         ({"x11": {"filter": "3x3"}}, "key of x11"),

@@ -23,8 +23,8 @@ Beta = tuple[float, float]  # a and b of the density (1 + x)^a (1 - x)^b
 class Parameters:
     """The ARMA coefficients of one model, in the coordinates in which they are searched.
 
-    A polynomial goes by its reflection coefficients, since a box keeps it stable. One with a
-    fixed coefficient, such as a subset of lags, must go by its plain ones.
+    A polynomial goes by its reflection coefficients, since a box keeps it stable. One that is
+    partly fixed, such as a subset of lags, must go by its plain ones.
     """
 
     orders: Orders
@@ -65,6 +65,10 @@ class Parameters:
 
     def _encode(self, names: Sequence[str], start: Mapping[str, float], plain: bool) -> list[float]:
         values = [start.get(name, 0.0) for name in names]
+        if self.fixed and names and not plain and names[0] in self.fixed:
+            if not is_stable(values := [self.fixed[name] for name in names]):
+                raise _unstable(self.fixed)
+            return to_partials(values)
         if not plain:
             return [_inside(x) for x in to_partials(values)]
         trials = [values, [0.0] * len(names)]
@@ -98,7 +102,7 @@ def _parameters(
     if abs(fixed.get("sar1", 0.0)) >= 1 or abs(fixed.get("sma1", 0.0)) > 1:
         raise _unstable(fixed)
     free = np.array([name not in fixed for name in orders.coefficient_names], bool)
-    plain = np.array([not free[:p].all(), not free[p : p + q].all()])
+    plain = np.array([part.any() and not part.all() for part in (free[:p], free[p : p + q])])
     bounds, prior = np.full(len(free), BOUND), np.zeros((len(free), 2))
     bounds[: p + q][np.repeat(plain, (p, q))] = 3.0
     if len(free) and free[-1]:

@@ -43,7 +43,10 @@ def choose(fit: Fit, request: Request) -> Fit:
 def _affordable(fit: Fit, request: Request) -> list[Choice]:
     """The mean's choice and the calendar's, less what the series is too short for."""
     mean = Mean.of(fit.model, fit.sample.span.start)
-    choices = [Choice("mean", {None: (None, mean), True: (mean,), False: (None,)}[request.mean])]
+    wanted = request.mean
+    if wanted is None and fit.sample.log and not (mean.d or mean.seasonal_d):
+        wanted = True  # the mean of the logs is 0 only in one unit
+    choices = [Choice("mean", {None: (None, mean), True: (mean,), False: (None,)}[wanted])]
     room = fit.regression.observations // OBSERVATIONS_A_COLUMN
     for choice in request.calendar:
         if choice.alternatives[0] is None and room < 20:

@@ -13,6 +13,7 @@ from tramo.sample import Sample
 
 # Residual degrees of freedom that every model keeps.
 SPARE = 2
+_TOO_SHORT = "the series is too short for so many coefficients"
 
 
 def honour_fixed(request: Request) -> Request:
@@ -51,7 +52,7 @@ _RESERVED = {"mean", *Request().orders.most.coefficient_names}
 def estimable(bare: Fit, request: Request, notes: list[str]) -> Request:
     """`request` without the settled effects that the series cannot tell apart, each with a note.
 
-    `bare` has no regressors. A regressor of the user's own is never dropped: it is an error.
+    `bare` has no regressors. A collinear regressor of the user's own is an error.
     """
     _require_identified_gaps(bare)
     settled = [c.alternatives[0] for c in request.calendar if c.alternatives[0] is not None]
@@ -62,9 +63,9 @@ def estimable(bare: Fit, request: Request, notes: list[str]) -> Request:
         else bare
     )
     dropped = []
-    while culprit := _first_collinear(fit) or _one_too_many(fit):
+    while culprit := _one_too_many(fit) or _first_collinear(fit):
         regressor, reason = culprit
-        if not isinstance(regressor, Outlier) and regressor not in settled:
+        if reason != _TOO_SHORT and not (isinstance(regressor, Outlier) or regressor in settled):
             raise InputError(f"The regressor {regressor.names[0]!r} cannot be estimated: {reason}.")
         notes.append(f"{', '.join(regressor.names)} was left out, since {reason}.")
         dropped.append(regressor)
@@ -110,5 +111,11 @@ def _one_too_many(fit: Fit) -> tuple[Regressor, str] | None:
     free = [r for r in fit.regressors if not isinstance(r, Mean) and fit.row_of.keys() & r.names]
     if fit.degrees_of_freedom >= SPARE or not free:
         return None
-    widest = max(free, key=lambda r: (r.component == "calendar", len(r.names)))
-    return widest, "the series is too short for so many coefficients"
+    pivots = fit.regression.root.diagonal()
+
+    def rank(regressor: Regressor) -> tuple[bool, bool, int]:
+        empty = not any(pivots[fit.row_of[n]] for n in regressor.names if n in fit.row_of)
+        return regressor.component == "calendar", empty, len(regressor.names)
+
+    widest = max(free, key=rank)
+    return widest, _TOO_SHORT

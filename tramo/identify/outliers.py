@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tramo.arrays import Flags
+from tramo.arrays import Array, Flags
 from tramo.fit import Fit, refit
 from tramo.identify.request import OutlierSearch, Request
 from tramo.identify.scan import KINDS, Candidate, scan
@@ -42,7 +42,7 @@ def detect(fit: Fit, request: Request) -> Fit:
         return fit
     n = sample.span.length
     threshold = critical_value(search, fit) ** 2
-    allowed = _allowed(sample, search)
+    allowed = _allowed(sample, request)
     room = min(30 + n // 100, fit.regression.observations // 5, fit.degrees_of_freedom // 3)
     stale = False  # whether outliers were added since the ARMA coefficients were estimated
     for _ in range(room - len(found_in(fit, request))):
@@ -67,7 +67,7 @@ def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
     """
     if fit.exact:
         return None
-    robust = robust_deviation(fit.regression.residuals) ** 2
+    robust = robust_deviation(_free_residuals(fit)) ** 2
     if robust < 1e-6 * fit.variance:  # most residuals are equal
         robust = fit.variance
     least = 0.7 * threshold * min(robust, fit.variance)
@@ -79,6 +79,16 @@ def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
         if own - _penalty(candidate.kind) > score * (1 + 1e-6):
             best, score = candidate, own - _penalty(candidate.kind)
     return best
+
+
+def _free_residuals(fit: Fit) -> Array:
+    """The residuals at their full variance: a gap's estimate draws those near it toward 0."""
+    residuals, gaps = fit.regression.residuals, fit.regression.white[: len(fit.sample.gaps)]
+    if not len(gaps):
+        return residuals
+    left = 1 - np.einsum("it,it->t", gaps, gaps)
+    free = left > 0.25 * left.max()
+    return np.asarray(residuals[free] / np.sqrt(left[free]))
 
 
 def _penalty(kind: str) -> float:
@@ -96,13 +106,19 @@ def _prune(fit: Fit, outliers: Collection[Outlier], threshold: float) -> Fit:
     return fit if fit is before else refit(fit)
 
 
-def _allowed(sample: Sample, search: OutlierSearch) -> Flags:
+def _allowed(sample: Sample, request: Request) -> Flags:
     """Where each kind may begin to act."""
-    span = sample.span
+    span, search = sample.span, request.search
     allowed = np.zeros((len(KINDS), span.length), bool)
     first = 0 if search.first is None else max(search.first - span.start, 0)
     stop = span.length if search.last is None else max(search.last + 1 - span.start, 0)
     allowed[[kind in search.kinds for kind in KINDS], first:stop] = True
     allowed[:, sample.gaps] = False
     allowed[1::2, 0] = False  # there is no level before the first period to shift from
+    for given in request.given:
+        # A fixed intervention is not in the regression, so nothing else keeps its twin out.
+        if isinstance(given, Outlier) and given.kind in KINDS and given.name in sample.fixed:
+            at = given.first + (given.kind == "RP") - span.start
+            if 0 <= at < span.length:
+                allowed[KINDS.index(given.kind), at] = False
     return allowed

@@ -10,7 +10,16 @@ import numpy as np
 from tramo.arima.model import AIRLINE, Orders
 from tramo.arrays import Array
 from tramo.fit import Fit, refit
-from tramo.identify import calendar, differencing, given, orders, outliers, seasonality, transform
+from tramo.identify import (
+    calendar,
+    differencing,
+    given,
+    impostors,
+    orders,
+    outliers,
+    seasonality,
+    transform,
+)
 from tramo.identify.request import OutlierSearch, Request
 from tramo.regarima import RegArima, finalise
 from tramo.sample import Sample
@@ -56,8 +65,8 @@ def _filled(y: Array, span: Span) -> Array:
 def _flat(y: Array, span: Span, request: Request) -> RegArima:
     """A series that seldom moves gives no measure of noise to test anything against."""
     notes = [
-        "The series is constant or a straight line, apart from a few steps at most. It has no "
-        "seasonal pattern and is returned as it is."
+        "Apart from steps and blips, the series is nearly constant or a straight line. It has no "
+        "seasonal pattern and is returned as it is. seasonal=True forces an adjustment."
     ]
     sample = Sample.of(y, span, bool(request.log), request.fixed, request.conventions)
     settled = tuple(choice for choice in request.calendar if choice.alternatives[0] is not None)
@@ -71,14 +80,12 @@ def _flat(y: Array, span: Span, request: Request) -> RegArima:
 
 def _first_sample(y: Array, span: Span, request: Request, notes: list[str]) -> Sample:
     """Logs wherever they may yet be chosen, with a few zeros set aside as gaps."""
-    log, bad = request.log is not False, (y <= 0).nonzero()[0]
-    if request.log is None and len(bad):
-        where = f"{y[bad[0]]:g} in {span.label(span.start + int(bad[0]))}"
-        log = not y[bad].any() and transform.may_set_aside(len(bad), len(y))
-        if log:
+    log = request.log is not False
+    if request.log is None and (y <= 0).any():
+        if log := transform.may_set_aside(y, span.period):
             y = np.where(y == 0, np.nan, y)
         else:
-            notes.append(f"The series is modelled in levels, since it is {where}.")
+            notes.append(transform.levels_note(y, span))
     return Sample.of(y, span, log, request.fixed, request.conventions)
 
 
@@ -122,26 +129,32 @@ def _default_fit(bare: Fit, request: Request) -> Fit:
     found = outliers.detect(fit, request)
     # Large outliers mask calendar effects, and a missed calendar effect breeds outliers.
     again = calendar.choose(found, request)
-    return again if again is found else outliers.detect(refit(again), request)
+    fit = again if again is found else outliers.detect(refit(again), request)
+    return impostors.unmask(fit, request)
 
 
 def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -> Fit:
     sample, span = logs.sample, logs.sample.span
-    zeros = [span.label(span.start + int(t)) for t in (y == 0).nonzero()[0]]
+    zeros = np.flatnonzero(y == 0)
     comparable = np.where(y == 0, np.nan, y)
     levels = Sample.of(comparable, span, False, request.fixed, request.conventions)
     rival, lead = transform.compare(logs, levels, request)
-    if not zeros:
-        take_logs = lead + transform.LEAD_OF_LOGS * logs.regression.observations >= 0
+    take_logs = lead + transform.LEAD_OF_LOGS * logs.regression.observations >= 0
+    if logs.exact and rival.exact:  # their likelihoods then measure rounding, and so the unit
+        take_logs = bool(len(zeros))
+        if not take_logs:
+            notes.append("Levels were chosen, since they fit exactly.")
+            return calendar.choose(rival, request)
+    if not len(zeros):
         notes.append(_transform_note(take_logs, lead))
         return logs if take_logs else calendar.choose(rival, request)
-    if lead > 0 and logs.variance < transform.MOST_LOG_DEVIATION**2:
-        notes.append(
-            f"The series is 0 in {', '.join(zeros)} and multiplicative otherwise. Those values "
-            "were set aside in the fit, in logs, and stay 0 in the adjusted series."
-        )
+    # Among noisy values a zero is ordinary, unless it is part of one long stop.
+    one_stop = len(zeros) > 1 and zeros[-1] - zeros[0] == len(zeros) - 1
+    quiet = logs.variance < transform.MOST_LOG_DEVIATION**2
+    if (take_logs and quiet) or (one_stop and lead > 0):
+        notes.append(transform.zeros_note(y, span))
         return logs
-    notes.append(f"The series is modelled in levels, since it is 0 in {zeros[0]}.")
+    notes.append(transform.levels_note(y, span))
     whole = Sample.of(y, span, False, sample.fixed, sample.conventions)
     return _default_fit(Fit.of(whole, rival.model, ()), request)
 

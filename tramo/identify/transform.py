@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from tramo.arrays import Array
 from tramo.fit import Fit, refit
 from tramo.identify.outliers import critical_value, detect, found_in
 from tramo.identify.request import Request
 from tramo.sample import Sample
+from tramo.span import Span
 
 # Levels must win by this much log likelihood an observation: TRAMO's factor of 0.95.
 LEAD_OF_LOGS = -math.log(0.95) / 2
@@ -18,8 +20,29 @@ MOST_ZEROS = 0.03
 MOST_LOG_DEVIATION = 0.3
 
 
-def may_set_aside(zeros: int, n: int) -> bool:
-    return zeros <= max(3, MOST_ZEROS * n) and zeros <= n // 10
+def may_set_aside(y: Array, period: int) -> bool:
+    """Whether all that bars logs is a few zeros, which are no habit of their season."""
+    zeros, n = np.flatnonzero(y == 0), len(y)
+    if (y < 0).any() or len(zeros) > min(max(3, period // 2, MOST_ZEROS * n), n // 6):
+        return False
+    return all(
+        (y[t % period :: period] > 0).sum() > (y[t % period :: period] == 0).sum() for t in zeros
+    )
+
+
+def zeros_note(y: Array, span: Span) -> str:
+    zeros = ", ".join(span.label(span.start + int(t)) for t in np.flatnonzero(y == 0))
+    return (
+        f"The series is 0 in {zeros} and multiplicative otherwise. Those values were set aside in "
+        "the fit, in logs, and stay 0 in the adjusted series."
+    )
+
+
+def levels_note(y: Array, span: Span) -> str:
+    at = int(np.argmax(y <= 0))
+    return (
+        f"The series is modelled in levels, since it is {y[at]:g} in {span.label(span.start + at)}."
+    )
 
 
 def compare(logs: Fit, levels: Sample, request: Request) -> tuple[Fit, float]:
