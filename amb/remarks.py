@@ -34,7 +34,8 @@ def remarks(adjustment: Adjustment) -> list[str]:
     if gaps := int(np.isnan(adjustment.observed.values).sum()):
         found.append(f"Missing values were estimated from the model ({gaps}); see gaps.")
     lowest = np.nanmin(adjustment.observed.values)
-    if lowest >= 0 and (negative := values["sa"] < -1e-9 * np.abs(values["y"]).max()).any():
+    rounding = 1e-9 * np.abs(values["y"]).max()
+    if lowest >= 0 and rounding and (negative := values["sa"] < -rounding).any():
         found.append(
             f"The adjusted series is negative in {span.label(span.start + int(negative.argmax()))} "
             f"({negative.sum()} periods in all), though the series never is. It was not clipped."

@@ -22,6 +22,9 @@ from tramo.sample import Sample
 from tramo.shrinkage import shrunk
 from tramo.span import Span
 
+# They go on until one gains nothing, or a run that starts from the estimates would leave them.
+RESTARTS = 4
+
 
 class Coefficient(NamedTuple):
     name: str
@@ -194,13 +197,16 @@ def _estimate(fit: Fit, request: Request) -> Optimum:
     if any(prior) and not given:
         start = np.where(parameters.prior.any(axis=1), np.clip(start, -0.9, 0.9), start)
     best = optimise(parameters, start, fit.rows, sample.likelihood_gaps)
-    at_bound = parameters.free & (np.abs(best.x) > 0.99 * BOUND) & (parameters.bounds < 1)
-    if at_bound.any():
+    for _ in range(RESTARTS):
+        at_bound = parameters.free & (np.abs(best.x) > 0.99 * BOUND) & (parameters.bounds < 1)
+        if not at_bound.any():
+            break
         # The unit circle is always a stationary point; a higher peak may lie inside.
         inside = np.where(at_bound, 0.6 * best.x, best.x)
         second = optimise(parameters, inside, fit.rows, sample.likelihood_gaps)
-        if second.cost < best.cost - 1e-6:
-            return second
+        if not second.cost < best.cost - 1e-6:
+            break
+        best = second
     return best
 
 

@@ -113,6 +113,13 @@ def test_an_outlier_in_three_years_makes_no_seasonal_pattern():
     assert sum(amb.adjust(monthly(y)).model.seasonal for y in series) <= 2
 
 
+@pytest.mark.parametrize("at", range(16))
+def test_a_wild_quarter_is_found_in_four_years(at):
+    y = multiplicative(48).pipe(lambda y: y.groupby(y.index.asfreq("Q")).sum())
+    y.iloc[at] *= 0.1
+    assert f"AO{y.index[at]}" in map(str, amb.adjust(y, transform="log").model.outliers)
+
+
 def test_a_noisy_staircase_comes_back_as_it_is():
     rng = np.random.default_rng(6)
     y = monthly(np.repeat(rng.uniform(1, 4, 8).cumsum(), 12) + rng.normal(100, 0.03, 96))

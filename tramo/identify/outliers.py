@@ -70,7 +70,9 @@ def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
     robust = robust_deviation(_free_residuals(fit)) ** 2
     if robust < 1e-6 * fit.variance:  # most residuals are equal
         robust = fit.variance
-    least = 0.7 * threshold * min(robust, fit.variance)
+    # In a short series one outlier can be nearly all of either variance, so its share bounds it.
+    share = threshold / (max(fit.degrees_of_freedom - 1, 1) + threshold)
+    least = min(0.7 * threshold * min(robust, fit.variance), share * fit.regression.ssq)
     best, score = None, threshold
     for candidate in scan(fit, allowed, fit.model.period, least):
         usual = (fit.regression.ssq - candidate.gain) / max(fit.degrees_of_freedom - 1, 1)
