@@ -1,4 +1,4 @@
-"""How often the expected revisions hold, and the time of a replay beside JDemetra+'s."""
+"""How often expected revisions hold, the size of their test, and the time of a replay."""
 
 import argparse
 import time
@@ -29,21 +29,25 @@ def held(early, late):
     return shares
 
 
+def true_spec(case, method):
+    return amb.Spec(
+        method=method,
+        transform="none",
+        arima=str(case.model.orders),
+        mean=False,
+        trading_days=case.trading_days,
+        leap_year=False,
+        easter="none",
+        outliers="none",
+        interventions=case.interventions,
+    )
+
+
 def coverage(count, seed, method):
     rows = []
     for case in simulated(seed, count):
         y, known = case.y, case.y[:-AFTER]
-        true = amb.Spec(
-            method=method,
-            transform="none",
-            arima=str(case.model.orders),
-            mean=False,
-            trading_days=case.trading_days,
-            leap_year=False,
-            easter="none",
-            outliers="none",
-            interventions=case.interventions,
-        )
+        true = true_spec(case, method)
         given, automatic = amb.adjust(known, true), amb.adjust(known, method=method)
         pairs = {
             "true form, estimated again": (given, amb.adjust(y, true)),
@@ -55,6 +59,16 @@ def coverage(count, seed, method):
     groups = groups.groupby(level=0, sort=False)
     print(f"\nPercent held, {count} series, {method}\n{groups.mean().round(1).to_string()}")
     print(f"Standard errors\n{groups.sem().round(1).to_string()}")
+
+
+def size(count, seed, method):
+    """How often `against_model` rejects a model of the true form."""
+    p_values = [
+        revisions(case.y, true_spec(case, method), progress=False).against_model()["p_value"]
+        for case in simulated(seed, count)
+    ]
+    rejected = 100 * (pd.concat(p_values, axis=1) < 0.05).mean(axis=1)
+    print(f"\nPercent rejected at 5%, {count} series, {method}\n{rejected.round(1).to_string()}")
 
 
 def timing(count):
@@ -75,12 +89,16 @@ def timing(count):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=["coverage", "timing"])
-    parser.add_argument("--series", type=int, help="400 for the coverage, 5 for the timing")
+    parser.add_argument("part", nargs="?", choices=["coverage", "size", "timing"])
+    parser.add_argument(
+        "--series", type=int, help="400 for the coverage, 200 for the size, 5 for the timing"
+    )
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--method", default="seats")
     arguments = parser.parse_args()
-    if arguments.part != "timing":
+    if arguments.part in (None, "coverage"):
         coverage(arguments.series or 400, arguments.seed, arguments.method)
-    if arguments.part != "coverage":
+    if arguments.part in (None, "size"):
+        size(arguments.series or 200, arguments.seed, arguments.method)
+    if arguments.part in (None, "timing"):
         timing(arguments.series or 5)

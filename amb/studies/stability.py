@@ -18,6 +18,7 @@ from amb.production.policies.release import percent_base
 from amb.production.policies.steps import run
 from amb.result import Result
 from amb.spec import Spec
+from diagnostics.forecasting import out_of_sample
 from diagnostics.innovations import innovations
 from diagnostics.residuals import residual_tests
 from tramo import InputError
@@ -74,6 +75,7 @@ def _fit(adjustment: Adjustment) -> dict[str, Any]:
         **dict(zip(arma, fit.model.coefficients, strict=True)),
         **{f"t {c.name}": c.estimate / c.standard_error for c in uncertain if c.name in outliers},
         **{name: outcome.statistic for name, outcome in tests.items()},
+        "out_of_sample_rmse": out_of_sample(fit).statistic,
     }
 
 

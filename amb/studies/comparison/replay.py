@@ -24,7 +24,8 @@ def triangles(history: History, specs: Mapping[str, Spec]) -> tuple[dict[str, Tr
     for vintage in history.tracked(history.vintages, "Replaying"):
         fits = SharedFits(vintage)
         for name in list(figures):
-            if isinstance(run := attempt(fits.run, specs[name]), Failure):
+            spec = history.spec_for(vintage, specs[name])
+            if isinstance(run := attempt(fits.run, spec), Failure):
                 del figures[name]
                 notes.append(
                     f"{name} has no revisions, since it fails on the data up to {label(vintage)}. "

@@ -27,11 +27,12 @@ def replayed(history: History, policy: Policy, engine: Engine) -> Published:
     def releases() -> Iterator[Release]:
         last = None
         for vintage in history.tracked(history.vintages, f"Policy {policy}"):
+            spec = history.spec_for(vintage)
             with naming(vintage):
                 if last is None:
-                    last = first_release(vintage, history.spec, policy, engine)
+                    last = first_release(vintage, spec, policy, engine)
                 else:
-                    last = next_release(last, vintage, engine=engine)
+                    last = next_release(last, vintage, policy, spec, engine)
             breaks.append(last.window_break.percent if last.window_break else 0.0)
             yield last
 

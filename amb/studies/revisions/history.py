@@ -39,6 +39,8 @@ class History:
             raise InputError("A revision needs at least 2 vintages; got vintages=1.")
         notes: list[str] = []
         earlier = _cuts(latest, count, notes) if raw is None else _real(latest, raw, count, notes)
+        if late := _still_zero(spec, earlier[0].span, latest.span):
+            notes.append(f"Regressors are left out while they are still 0: {', '.join(late)}.")
         return cls((*earlier, latest), spec, raw is not None, progress, tuple(notes))
 
     @property
@@ -49,15 +51,42 @@ class History:
     def span(self) -> Span:
         return self.latest.span
 
+    def spec_for(self, vintage: Observed, spec: Spec | None = None) -> Spec:
+        """Without the regressors, such as a lockdown's, whose time had not yet come."""
+        spec = spec or self.spec
+        return _without(spec, _still_zero(spec, vintage.span, self.span))
+
     def runs(self, vintages: Sequence[Observed], description: str) -> Iterator[Adjustment]:
         """One at a time, since a run holds far more memory than its figures."""
         for vintage in self.tracked(vintages, description):
             with naming(vintage):
-                adjustment = run(vintage, self.spec)
+                adjustment = run(vintage, self.spec_for(vintage))
             yield adjustment
 
     def tracked(self, vintages: Sequence[Observed], description: str) -> Iterable[Observed]:
         return track(vintages, description, progress=self.progress)
+
+
+def _still_zero(spec: Spec, then: Span, now: Span) -> list[str]:
+    """The regressors to be estimated that are 0 all through `then`, but not through `now`."""
+    names = []
+    for regressor in spec.regressors:
+        ordinals = regressor.tabulated(now, "irregular").start + np.flatnonzero(regressor.values)
+        first = ordinals[ordinals >= then.start].min(initial=now.stop)
+        if then.stop <= first < now.stop and regressor.name not in spec.coefficients:
+            names.append(regressor.name)
+    return names
+
+
+def _without(spec: Spec, names: Sequence[str]) -> Spec:
+    if not names:
+        return spec
+    return replace(
+        spec,
+        regressors=[r for r in spec.regressors if r.name not in names],
+        regressor_components={n: c for n, c in spec.regressor_components.items() if n not in names},
+        calendar_spec=spec.calendar_spec and _without(spec.calendar_spec, names),
+    )
 
 
 def label(vintage: Observed) -> str:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtr
+from scipy.special import fdtr
 
 from amb.adjustment import Adjustment
 from amb.studies.outlook import futures
@@ -23,19 +23,25 @@ def against_model(history: History, triangle: Triangle, age: int) -> pd.DataFram
 
     Revisions of neighbouring periods share innovations. With C their correlation matrix, the ratio
     is about chi-squared(k) / k, where k = tr(C)^2 / tr(C^2) (Satterthwaite's approximation).
+    The model's figure is an estimate too, so the law is F(k, m). Its relative variance 2 / m is
+    that of the innovation variance plus that of a mean over so few vintages.
     """
     first, scale = triangle.pairs(age)[0], triangle.scale
     if not len(first):
         return pd.DataFrame(columns=COLUMNS).set_index(COLUMNS[:3])
     chosen = np.unique(first[((np.arange(OUTLOOKS) + 0.5) * len(first) / OUTLOOKS).astype(int)])
     runs = history.runs([history.vintages[row] for row in chosen], "Expected revisions")
-    expected = np.mean([_autocovariances(adjustment, age, scale) for adjustment in runs], axis=0)
+    outlooks, freedom = [], []
+    for adjustment in runs:
+        outlooks.append(_autocovariances(adjustment, age, scale))
+        freedom.append(adjustment.preadjusted.fit.estimation.degrees_of_freedom)
     rows = []
-    for (component, of), gamma in zip(FIGURES, expected, strict=True):
+    for (component, of), expected in zip(FIGURES, np.swapaxes(outlooks, 0, 1), strict=True):
+        gamma = expected.mean(axis=0)
         values = scale.measured(triangle.figures[component], of)
         realised = float(np.mean(scale.revision(*first_and_later(triangle, values, age), of) ** 2))
         ratio = realised / gamma[0] if gamma[0] > 1e-20 else math.nan
-        p = _p_value(ratio, gamma, triangle.ends[first])
+        p = _p_value(ratio, expected, triangle.ends[first], float(np.mean(freedom)))
         roots = math.sqrt(realised), math.sqrt(gamma[0]), math.sqrt(ratio)
         rows.append((component, of, age, len(first), *roots, p))
     return pd.DataFrame(rows, columns=COLUMNS).set_index(COLUMNS[:3])
@@ -54,10 +60,13 @@ def _autocovariances(adjustment: Adjustment, age: int, scale: Scale) -> Array:
     return np.array(found)
 
 
-def _p_value(ratio: float, gamma: Array, periods: Integers) -> float:
+def _p_value(ratio: float, expected: Array, periods: Integers, fit_freedom: float) -> float:
+    """`expected` has the autocovariances of one outlook in each row."""
     if len(periods) < FEWEST or math.isnan(ratio):
         return math.nan
+    gamma = expected.mean(axis=0)
     lags = np.minimum(np.abs(np.subtract.outer(periods, periods)), len(gamma))
     freedom = len(periods) ** 2 / float((np.append(gamma / gamma[0], 0.0)[lags] ** 2).sum())
-    below = float(chdtr(freedom, freedom * ratio))
+    between = float(np.var(expected[:, 0] / gamma[0], ddof=1)) / len(expected)
+    below = float(fdtr(freedom, 2 / (2 / fit_freedom + between), ratio))
     return 2 * min(below, 1 - below)

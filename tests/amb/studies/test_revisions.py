@@ -103,6 +103,22 @@ def test_the_realised_revisions_tell_a_wrong_model():
         assert wrong or row["ratio"] == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.parametrize("transform", ["log", "mixed"])
+def test_a_regressor_stays_out_until_its_time_has_come(transform):
+    index = pd.period_range("1949-01", "1962-12", freq="M")
+    strike = pd.DataFrame({"strike": 1.0 * (index == "1960-11")}, index)
+    options = {"regressors": strike, "regressor_components": {"strike": "irregular"}}
+    study = revisions(Y, vintages=4, transform=transform, **options)
+    for vintage, own in (("1960-10", {}), ("1960-11", options)):
+        expected = amb.adjust(Y[:vintage], transform=transform, **own).sa
+        np.testing.assert_array_equal(study.triangle()[vintage].dropna(), expected)
+    # The regressor's coming brings a review under any policy.
+    assert study.triangle(policy="current")["1960-11"].equals(study.triangle()["1960-11"])
+    assert "still 0: strike" in study.notes[0]
+    compared = amb.compare(Y, methods=["seats", "x11"], vintages=4, transform=transform, **options)
+    assert list(compared.revisions.index) == ["seats", "x11"]
+
+
 def test_real_vintages_split_a_revision_into_its_sources():
     raw = pd.DataFrame({f"release {n}": Y[:n] for n in (143, 138, 139, 140)})
     raw.iloc[138, 2] *= 0.97  # July 1960 was first reported too low

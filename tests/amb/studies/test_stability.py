@@ -16,6 +16,7 @@ def test_a_row_of_the_stability_table_describes_that_vintage():
     coefficients = result.model.coefficients
     assert row["sma1"] == coefficients.loc["sma1", "estimate"]
     assert row["t AO1960-03"] == pytest.approx(coefficients.loc["AO1960-03", "t"])
+    assert row["out_of_sample_rmse"] == result.diagnostics.quality_row()["out_of_sample"]
     revision = seats.errors(result.decomposition, "sa").revision
     assert row["revision_sd"] == pytest.approx(result.model.sigma * revision**0.5)
     left = seats.errors(result.decomposition, "sa", after=12).revision
