@@ -46,7 +46,7 @@ def advance(span: Span, task: Task) -> Advanced | None:
 
     if last is None:
         release = first_release(observed, task.spec, task.policy, engine)
-        return Advanced(release, _report(release, identified, []), {})
+        return Advanced(release, _report(release, observed, identified, []), {})
     if observed.span.start > last.span.start and not task.may_shorten:
         raise InputError(
             f"The data start in {span.label(observed.span.start)}, after the last release "
@@ -55,17 +55,23 @@ def advance(span: Span, task: Task) -> Advanced | None:
     step = review if task.review else next_release
     if (release := step(last, observed, task.policy, task.spec, engine)) is last:
         return None
-    report = _report(release, identified, _news(last, release))
+    report = _report(release, observed, identified, _news(last, release))
     return Advanced(release, report, split_moves(last, release))
 
 
-def _report(release: Release, identified: list[Adjustment], look: list[str]) -> dict[str, Any]:
+def _report(
+    release: Release, observed: Observed, identified: list[Adjustment], look: list[str]
+) -> dict[str, Any]:
     report: dict[str, Any] = {"look": look}
-    if identified:
-        diagnostics = Result(identified[-1]).diagnostics
+    in_force = release.model if release.action == "partial" else release.fixed
+    try:
+        diagnostics = Result(identified[-1] if identified else run(observed, in_force)).diagnostics
+    except InputError as error:  # the release stands without a verdict
+        look.append(f"There is no verdict. {error}")
+    else:
         report["verdict"] = diagnostics.verdict
         if diagnostics.verdict == "bad":
-            look.append(f"The verdict is bad. {diagnostics.reasons[0]}")
+            report["fault"] = diagnostics.reasons[0]
     if release.window_break:
         report["break"] = release.window_break.percent
     return report | {"notes": " ".join(release.notes)}

@@ -26,6 +26,10 @@ def report_of(name: str, entry: Entry, state: State, last: State) -> dict[str, A
     span, before = state.span, last.entries.get(name, Entry())
     report = {"action": entry.release.action if entry.release else "derived", **entry.report}
     look = list(report.get("look", ()))
+    # Between reviews, a verdict that stays bad would crowd out the news.
+    known = before.report.get("verdict") == "bad" and report["action"] != "review"
+    if (fault := report.pop("fault", "")) and not known:
+        look.append(f"The verdict is bad. {fault}")
     if "sa" in before.figures:
         old, new = before.over(span, "sa"), entry.over(span, "sa")
         raw = before.over(span, RAW), entry.over(span, RAW)

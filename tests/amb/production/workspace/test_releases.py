@@ -221,3 +221,14 @@ def test_a_mistake_is_refused_and_stores_nothing(create, command, message):
     with pytest.raises(amb.InputError, match=message):
         command(workspace)
     assert workspace.path.read_bytes() == before
+
+
+@pytest.mark.parametrize("policy", ["current", "fixed", "partial"])
+def test_a_verdict_that_turns_bad_between_reviews_needs_one_look(create, policy):
+    y = amb.datasets.load("airline").to_frame("y").astype(float)
+    workspace = create(y[:121], policy=policy, outliers="none")
+    y.iloc[121:129, 0] *= [1.6, 0.6] * 4
+    rows = [workspace.vintage().series.loc["y"]]
+    rows += [workspace.refresh(y[:n]).series.loc["y"] for n in (129, 130)]
+    assert [row["verdict"] == "bad" for row in rows] == [False, True, True]
+    assert ["verdict is bad" in row["look"] for row in rows] == [False, True, False]
