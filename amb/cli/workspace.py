@@ -17,6 +17,7 @@ from amb.cli.source import Reading, Source, Text
 from amb.io import check_targets, write_tables
 from amb.io.spec_file import RegressorFiles, read_plan, spec_text
 from amb.io.writing import table_paths
+from amb.production.job import BAND_TABLES
 from amb.production.panel import Panel, panel_of
 from amb.production.plan import Plan
 from amb.production.policies import POLICIES
@@ -214,14 +215,24 @@ def restore(changing: Changing, series: Series, console: Console) -> int:
         return changing.tell(workspace.restore(series, **changing.options), console)
 
 
-def export(workspace: File, output: Output, vintage: Number = None, *, console: Console) -> int:
+def export(
+    workspace: File,
+    output: Output,
+    vintage: Number = None,
+    bands: Annotated[bool, Option("--bands", help="Also write the 95% band of sa.")] = False,
+    *,
+    console: Console,
+) -> int:
     """Write the figures of a vintage, by default the last, and its settings as spec.toml.
 
     The exit status is 1 if some series had failed in it, and so have older figures or none.
     """
-    chosen = Workspace(workspace).vintage(vintage)
-    paths = output.write(chosen.tables(), {SPEC_FILE: spec_text(chosen.plan)}, protect=[workspace])
-    stale = [path for path in output.paths(TABLES) if path not in paths and path.exists()]
+    opened = Workspace(workspace, progress=console.progress)
+    chosen = opened.vintage(vintage)
+    tables = chosen.tables() | (opened.bands(chosen.number) if bands else {})
+    paths = output.write(tables, {SPEC_FILE: spec_text(chosen.plan)}, protect=[workspace])
+    possible = output.paths([*TABLES, *BAND_TABLES])
+    stale = [path for path in possible if path not in paths and path.exists()]
     console.note(*(f"{path} was there before, and is not from this vintage." for path in stale))
     console.result(
         f"{chosen}\nWrote {', '.join(path.name for path in paths)} in {paths[0].parent}",

@@ -75,14 +75,24 @@ class Storage:
         return State(number, span, plan_from_values(self._documents.get(plan)), entries)
 
     def model(self, name: str, vintage: int | None) -> Spec:
+        releases = self._releases(vintage)
+        if name not in releases:
+            raise InputError(f"There is no model for {name!r}.{suggestion(name, releases)}")
+        return self._spec(releases[name], "fixed")
+
+    def free_models(self, vintage: int | None) -> dict[str, Spec]:
+        """The choices in force for each series, with the coefficients left to be estimated."""
+        return {name: self._spec(x, "model") for name, x in self._releases(vintage).items()}
+
+    def _spec(self, release: str, kind: str) -> Spec:
+        return self._documents.spec(self._documents.stored(release)[kind]["document"])
+
+    def _releases(self, vintage: int | None) -> dict[str, str]:
         rows = self._execute(
             "SELECT name, release FROM entries JOIN series ON series = id WHERE vintage = ?",
             (self.number(vintage),),
         )
-        releases = {each: release for each, release in rows if release}
-        if name not in releases:
-            raise InputError(f"There is no model for {name!r}.{suggestion(name, releases)}")
-        return self._documents.spec(self._documents.stored(releases[name])["fixed"]["document"])
+        return {name: release for name, release in rows if release}
 
     def _figures(self, key: int, component: str, vintage: int) -> Figures:
         """A row holds only what follows the `kept` values that are as in the row before it."""

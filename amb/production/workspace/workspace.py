@@ -11,6 +11,7 @@ from amb.io.targets import PathLike
 from amb.production.batch import SpecSource
 from amb.production.panel import Panel, panel_of
 from amb.production.plan import POLICY, Plan
+from amb.production.workspace.bands import band_tables
 from amb.production.workspace.changes import Changes
 from amb.production.workspace.database import creating, require_free, transaction
 from amb.production.workspace.inputs import Request, require_known
@@ -192,11 +193,23 @@ class Workspace:
         """The spec in force for a series, with its choices, coefficients and holidays fixed."""
         return self._read(lambda storage: storage.model(str(series), vintage))
 
+    def bands(self, vintage: int | None = None) -> dict[str, pd.DataFrame]:
+        """The tables "sa_lower" and "sa_upper" of a vintage, at 95%. It costs a run a series."""
+        state, models = self._read(lambda x: (x.load(vintage), x.free_models(vintage)))
+        return band_tables(state, models, self._workers)
+
     def export(
-        self, directory: PathLike, vintage: int | None = None, format: str = "csv"
+        self,
+        directory: PathLike,
+        vintage: int | None = None,
+        format: str = "csv",
+        *,
+        with_bands: bool = False,
     ) -> list[Path]:
         """Writes the tables of a vintage, all of them or none, and gives their paths."""
-        return write_tables(directory, self.vintage(vintage).tables(), format, protect=[self.path])
+        chosen = self.vintage(vintage)
+        tables = chosen.tables() | (self.bands(chosen.number) if with_bands else {})
+        return write_tables(directory, tables, format, protect=[self.path])
 
     def log(self) -> pd.DataFrame:
         """A row for each vintage: when and how it was made, and how many series had each status."""

@@ -232,3 +232,22 @@ def test_a_verdict_that_turns_bad_between_reviews_needs_one_look(create, policy)
     rows += [workspace.refresh(y[:n]).series.loc["y"] for n in (129, 130)]
     assert [row["verdict"] == "bad" for row in rows] == [False, True, True]
     assert ["verdict is bad" in row["look"] for row in rows] == [False, True, False]
+
+
+def test_bands_are_those_of_the_vintage_and_hold_the_published_figures(create, tmp_path):
+    data = TABLE.copy()
+    data.iloc[:12, 1] = np.nan
+    plan = Plan(aggregates={"total": {"sum": ["s0", "s2"]}})
+    workspace = create(data[:98], plan, policy=amb.Policy("fixed", window=13), outliers="none")
+    revised = data[:99].copy()
+    revised.iloc[:40, 0] *= 2  # frozen, so the published figures lie far from today's band
+    workspace.refresh(revised)
+    first, last = workspace.bands(1), workspace.bands()
+    expected = amb.adjust(
+        data["s1"][12:98], **AIRLINE, outliers="none", mean=workspace.model("s1", 1).mean
+    ).bands("sa")
+    for end in ("lower", "upper"):
+        np.testing.assert_allclose(first[f"sa_{end}"]["s1"][12:], expected[end], rtol=1e-4)
+    assert first["sa_lower"]["total"].isna().all()
+    assert last["sa_lower"]["s0"][:40].equals(workspace.vintage().sa["s0"][:40])
+    assert "sa_upper.csv" in [path.name for path in workspace.export(tmp_path, with_bands=True)]
