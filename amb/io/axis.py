@@ -121,7 +121,7 @@ def _holds_figures(sample: list[str]) -> bool:
 
 def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
     years = [j for j, sample in samples.items() if _holds_years(sample)]
-    for j, sample in samples.items():
+    for j, sample in sorted(samples.items(), key=lambda item: not _holds_months(item[1])):
         named = share(is_season, sample) >= 0.5
         if not named and share(is_small_count, sample) < 0.6:
             continue
@@ -135,9 +135,14 @@ def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
                 return
 
 
+def _holds_months(sample: list[str]) -> bool:
+    """By title or by name; such a column goes before one of quarters or days."""
+    titled = any(words.consists_of(text, words.MONTH & words.TIME) for text in sample[:20])
+    return titled or share(lambda text: words.fold(text) in words.MONTHS, sample) >= 0.5
+
+
 def _holds_years(sample: list[str]) -> bool:
     """Years, perhaps given once each between a title and footnotes; not figures near 2000."""
-
     if not any(map(is_year, sample)):
         return False
     numbers = sum(is_number(text) and not is_year(text) for text in sample)
@@ -196,7 +201,7 @@ def _agrees(grid: Grid, dated: Dated, rival: Axis) -> bool:
     starts = dated.index.asfreq("M", how="S")
     first_months = (starts.year * 12 + starts.month - 1).tolist()
     length = first_months[1] - first_months[0] if first_months[1:] else 12
-    codes, labels = _labels(grid, rival)
+    codes, labels = date_labels(grid, rival)
     for pair in np.unique(codes[dated.rows] * len(starts) + dated.positions).tolist():
         code, position = divmod(pair, len(starts))
         stamps = readings(labels[code]).values()
@@ -208,7 +213,7 @@ def _agrees(grid: Grid, dated: Dated, rival: Axis) -> bool:
     return True
 
 
-def _labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
+def date_labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
     """The date of each row as one text, encoded; a year that was given once is carried down."""
     codes, texts = grid.coded(slice(None), axis.column)
     seasons = [is_season(text) for text in texts]
@@ -232,7 +237,7 @@ def _labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
 
 
 def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -> Dated:
-    codes, labels = _labels(grid, axis)
+    codes, labels = date_labels(grid, axis)
     written = np.array([is_written_date(text) for text in labels])
     valid = np.array([bool(readings(text)) and not is_season(text) for text in labels])
     if written.sum() > valid.sum() / 2:  # then a number is a code or a figure, unless a year
@@ -247,7 +252,8 @@ def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -
     def quote(k: int) -> str:
         return f"{texts[k]!r} ({grid.place(int(rows[(codes == k).argmax()]), axis.column)})"
 
-    line = timeline(settle(texts, quote, options, notes), quote, options.frequency, notes)
+    stamps = settle(texts, quote, options, notes)
+    line = timeline(stamps, quote, options.frequency, notes, repeated=len(rows) > len(texts))
     positions = line.positions[codes]
     kept = positions != LEFT_OUT
     return Dated(axis, line.index, rows[kept], positions[kept], rows)

@@ -47,10 +47,12 @@ def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str
             j for j in others if not used[j] and _is_empty_series(grid, dated, j, names[j], numeric)
         ]
         faulty = [j for j in texts if _is_faulty_series(grid, dated, j, names[j])]
-        roles = Roles(header, sorted(numeric + empty + faulty))
+        codes = _descriptions(grid, dated, names, numeric, faulty) if texts else []
+        roles = Roles(header, sorted({*numeric, *empty, *faulty} - set(codes)))
         if options.value_column is not None:
             roles = Roles(header, [find_column(grid, options.value_column, "value_column")])
-        if unused := [repr(names[j]) for j in sorted(set(texts) - set(roles.figures)) if names[j]]:
+        left_out = sorted({*texts, *codes} - set(roles.figures))
+        if unused := [repr(names[j]) for j in left_out if names[j]]:
             notes.append(f"Left out, since they hold no series: {', '.join(unused[:8])}.")
     if not roles.figures:
         raise InputError(
@@ -86,11 +88,26 @@ def _counts_rows_or_time(grid: Grid, dated: Dated, j: int, name: str, header: in
     return not name or max(map(int, texts)) <= len(dated.all_rows)
 
 
+def _descriptions(
+    grid: Grid, dated: Dated, names: list[str], numeric: list[int], faulty: list[int]
+) -> list[int]:
+    """A long table of a single series repeats its codes, unit and base year in every row."""
+    values = [j for j in numeric if words.consists_of(names[j], words.VALUE)]
+    return [
+        j
+        for j in numeric + faulty
+        if j not in values
+        and (values or words.mentions(names[j], words.CODE))
+        and len(set(grid.texts(dated.rows, j))) == 1
+    ]
+
+
 def _is_empty_series(grid: Grid, dated: Dated, j: int, name: str, numeric: list[int]) -> bool:
     """Where series run across, titles and footnotes stand in the same column as their names."""
     if not name or not grid.transposed:
-        return bool(name) and not words.consists_of(name, words.REMARK)
-    if j < dated.axis.column or not numeric:
+        remark = words.consists_of(name, words.REMARK) or words.mentions(name, words.FLAG)
+        return bool(name) and not remark
+    if j < dated.axis.column or not numeric or name.endswith(("(Labels)", "(Codes)")):  # Eurostat
         return False
     lines = grid.offsets()[1]
     after = range(numeric[-1] + 1, j + 1)
@@ -128,6 +145,7 @@ def _long(
             j
             for j in {*numeric, *texts} - set(figures)
             if not words.mentions(names[j], words.REMARK | words.PUBLICATION)
+            and not words.consists_of(names[j], words.SHORT_TIME)
         ),
         key=lambda j: (not words.consists_of(names[j], words.NAME), j in numeric, j),
     )

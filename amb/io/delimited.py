@@ -16,7 +16,7 @@ from amb.io.encoding import CHUNK
 from amb.io.grid import Cells, Grid, check_size, make_grid
 from amb.io.options import option
 from amb.io.stamps import readings
-from amb.io.values import is_number
+from amb.io.values import is_missing, is_number
 from tramo.errors import InputError
 
 _SEPARATORS = ("\t", ";", "|", ",")  # in a tie the first wins: commas also occur inside numbers
@@ -100,6 +100,7 @@ def split_cells(text: IO[str], separator: str, most_rows: int | None = None) -> 
     if flat:
         flat[0], flat[-1] = flat[0].lstrip("\ufeff"), flat[-1].rstrip("\x1a\0")
     cells = np.fromiter(map(str.strip, flat), dtype=object, count=len(flat))
+    line_widths = None
     if len(flat) == len(widths) * width:
         cells = cells.reshape(len(widths), width)
     else:
@@ -107,10 +108,13 @@ def split_cells(text: IO[str], separator: str, most_rows: int | None = None) -> 
         padded[np.arange(width) < np.array(widths)[:, None]] = cells
         cells = padded
         _mend_short_rows(cells, widths, lines, separator)
-    return make_grid(cells, np.array(lines, dtype=np.int64), separator=separator, all_text=True)
+        line_widths = np.zeros(lines[-1] + 1, dtype=np.int64)
+        line_widths[lines] = widths
+    numbers = np.array(lines, dtype=np.int64)
+    return make_grid(cells, numbers, separator=separator, all_text=True, line_widths=line_widths)
 
 
-def split_tall(text: IO[str], separator: str, lines: int) -> Grid | None:
+def split_tall(text: IO[str], separator: str, lines: int, separators: int) -> Grid | None:
     """Many short lines, as in a long table: pandas splits them faster and shares equal texts.
 
     None where a cell spans lines, a later row is wider than the first ones, or the header is
@@ -144,7 +148,11 @@ def split_tall(text: IO[str], separator: str, lines: int) -> Grid | None:
     for j in range(width):
         column = frame[j].to_numpy()
         cells[:, j] = np.fromiter(map(str.strip, column), object, lines) if padded else column
-    return make_grid(cells, separator=separator, all_text=True)
+    line_widths = None
+    if separators != lines * (width - 1) and not cells[:, -1].astype(bool).all():
+        text.seek(0)
+        line_widths = np.array([0, *(line.count(separator) + 1 for line in text)])
+    return make_grid(cells, separator=separator, all_text=True, line_widths=line_widths)
 
 
 def _may_be_padded(text: IO[str], separator: str) -> bool:
@@ -181,6 +189,10 @@ def _mend_short_rows(cells: Cells, widths: list[int], lines: list[int], separato
             )
     uniform = all(width == usual for width in widths[1:])
     if uniform and widths[0] == usual - 1 and any(cells[1:, -1]):
+        if not (is_number(cells[1, -1]) or is_missing(cells[1, -1])) and not any(
+            map(readings, cells[1, :usual])
+        ):
+            return  # a title over the header
         titled = words.mentions(cells[0, 0], words.TIME)
         if not titled or not readings(cells[1, 0]):
             cells[0] = ["", *cells[0, :-1]]

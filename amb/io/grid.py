@@ -31,6 +31,7 @@ class Grid:
     separator: str | None = None
     transposed: bool = False
     all_text: bool = False
+    line_widths: Integers | None = None  # the cells in each line, by its number, if they differ
 
     @property
     def height(self) -> int:
@@ -100,6 +101,7 @@ def make_grid(
     sheet: str | None = None,
     separator: str | None = None,
     all_text: bool = False,
+    line_widths: Integers | None = None,
 ) -> Grid:
     """A grid without the rows and columns that are empty."""
     filled = cells.astype(bool) if all_text else np.asarray(cells != "")
@@ -115,6 +117,7 @@ def make_grid(
         sheet,
         separator,
         all_text=all_text,
+        line_widths=line_widths,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from amb.io import words
 from amb.io.axis import HEAD, Dated
 from amb.io.grid import Grid, fill_down
-from amb.io.values import is_missing, is_number
+from amb.io.values import is_flag, is_missing, is_number
 from tramo.errors import InputError
 
 JOINER = "."  # between the parts of a name that several cells make up
@@ -28,7 +28,8 @@ def _rank(label: str) -> int:
     if words.mentions(label, words.METADATA) and not words.consists_of(
         label, words.TIME | words.VALUE
     ):
-        return 3 if "\\" in label else -1  # Eurostat's "unit,geo\time"
+        # Eurostat's "unit,geo\time" stands beside names, the ECB's "Period\Unit:" beside units.
+        return 3 if "\\" in label and not label.endswith(":") else -1
     if len(words.tokens(label)) <= 3 and words.mentions(label, words.TIME):
         return 3
     return 2 if words.consists_of(label, words.NAME) else 0 if label else 1
@@ -125,11 +126,14 @@ def check_undated(
     undated[dated.all_rows] = False
     undated[: header + 1 if header is not None and header < first else first] = False
     above = {tuple(grid.cells[i, columns]) for i in _rows_above(dated)}
-    left_out = []
+    left_out, flags = [], 0
     for i in np.flatnonzero(undated).tolist():
         label, cells = _label(grid, dated, i), [grid.text(i, j) for j in columns]
         inside = first < i < last
         if all(map(is_missing, cells)) or (i > first and tuple(grid.cells[i, columns]) in above):
+            continue
+        if not label and all(is_flag(cell) or is_missing(cell) for cell in cells):
+            flags += sum(map(is_flag, cells))
             continue
         if not inside and not any(map(is_number, cells)):
             continue
@@ -144,6 +148,8 @@ def check_undated(
         and all(is_number(grid.text(header, j)) for j in columns)
     ):
         _refuse_undated(grid, dated, header)
+    if flags:
+        notes.append(f"Status flags in cells of their own were dropped ({flags:,} found).")
     if left_out:
         where = grid.quote(left_out[0], min(dated.axis.columns))
         more = f" and {len(left_out) - 1:,} more" if left_out[1:] else ""

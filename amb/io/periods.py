@@ -30,14 +30,16 @@ class Timeline:
 
 
 def timeline(
-    stamps: list[Stamp], quote: Quote, frequency: str | None, notes: list[str]
+    stamps: list[Stamp], quote: Quote, frequency: str | None, notes: list[str], repeated: bool
 ) -> Timeline:
-    kept = _of_one_length(stamps, quote, frequency, notes)
+    """`repeated` says that some dates stand in several rows, as in a long table."""
+    kept = _of_one_length(stamps, quote, frequency, notes, repeated)
     stamps = [stamps[k] for k in kept] if (total := len(stamps)) > len(kept) else stamps
 
     def cite(k: int) -> str:
         return quote(kept[k])
 
+    _check_years(stamps, cite, frequency)
     months = np.array([_first_month(stamp, frequency) for stamp in stamps], dtype=np.int64)
     step = _step(stamps, months, cite, frequency)
     phase = _phase(stamps, months, step, cite, frequency, notes)
@@ -59,7 +61,7 @@ def _refuse_frequency(what: str) -> NoReturn:
 
 
 def _of_one_length(
-    stamps: list[Stamp], quote: Quote, frequency: str | None, notes: list[str]
+    stamps: list[Stamp], quote: Quote, frequency: str | None, notes: list[str], repeated: bool
 ) -> list[int]:
     """Leaves out annual figures, and those of another frequency than the one asked for."""
     lengths = [stamp.months or 1 for stamp in stamps]
@@ -70,7 +72,7 @@ def _of_one_length(
     chosen = parts[0]
     if frequency is not None and MONTHS_IN[frequency] in parts:
         chosen = MONTHS_IN[frequency]
-    elif len(parts) > 1:
+    elif len(parts) > 1 and (repeated or not _are_stacked(stamps, parts)):
         raise InputError(
             f"The dates mix frequencies: {quote(lengths.index(parts[0]))} and "
             f"{quote(lengths.index(parts[1]))}. Correct them, or choose one: set "
@@ -84,6 +86,35 @@ def _of_one_length(
         if length != chosen
     )
     return [k for k, length in enumerate(lengths) if length == chosen]
+
+
+def _are_stacked(stamps: list[Stamp], parts: list[int]) -> bool:
+    """Whether the longer periods cover most years of the shortest, as their totals would."""
+    shortest, *longer = ([s.year for s in stamps if s.months == part] for part in parts)
+    years = set(shortest)
+    return all(
+        len(other) >= 4 and 2 * len(years & set(other)) > len(years) and len(shortest) >= 12
+        for other in longer
+    )
+
+
+def _check_years(stamps: list[Stamp], quote: Quote, frequency: str | None) -> None:
+    """Fiscal years read as calendar ones would put some periods a year off."""
+    if frequency is None and stamps[0].fiscal:
+        raise InputError(
+            f"{quote(0)} is a quarter of a fiscal year. Give the year's last month: set "
+            f"{option('frequency', 'Q-MAR', 'Q-JUN', 'Q-SEP')} or the like."
+        )
+    if (length := stamps[0].months) not in (1, 3):
+        return
+    steps = np.diff([stamp.month for stamp in stamps])
+    turns = np.flatnonzero(abs(steps) == 12 - length).tolist()
+    in_order = set((steps % 12).tolist()) in ({length}, {12 - length})
+    if in_order and turns and all(stamps[k].year == stamps[k + 1].year for k in turns):
+        raise InputError(
+            f"{quote(turns[0] + 1)} follows {quote(turns[0])} without a change of year, so the "
+            "years seem to be fiscal ones. Give each period its calendar year."
+        )
 
 
 def _year_end(stamps: list[Stamp], frequency: str | None) -> int:
@@ -153,14 +184,17 @@ def _phase(
         return (offset + 1) % step
     if offset == 0 or all(stamp.day > 7 for stamp in stamps):
         return 0
-    if step == 3 and (offset == 1 or stamps[0].months == 0):
-        fiscal = ("Q-NOV", "Q-JAN") if offset == 1 else ("Q-NOV",)
+    if step == 3 and offset == 1:
         raise InputError(
             f"Dates such as {quote(0)} may stand for calendar quarters or for fiscal ones. Set "
-            f"{option('frequency', 'Q', *fiscal)}; Q-NOV is a year that ends in November."
+            f"{option('frequency', 'Q', 'Q-NOV', 'Q-JAN')}; Q-NOV is a year that ends in November."
         )
     if offset == step - 1:
-        notes.append(f"Dates such as {quote(0)} were read as the last month of their period.")
+        fiscal = f" If they start fiscal quarters, set {option('frequency', 'Q-NOV')}."
+        notes.append(
+            f"Dates such as {quote(0)} were read as the last month of their period."
+            + fiscal * (step == 3)
+        )
         return 0
     return offset
 

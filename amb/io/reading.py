@@ -138,7 +138,7 @@ def _text_grid(text: IO[str], options: ReadOptions) -> Grid:
     check_size(cells=cells)
     if cells > _LARGE:
         check_large(text, separator, lines, cells, options)
-    tall = split_tall(text, separator, lines) if lines > _TALL else None
+    tall = split_tall(text, separator, lines, separators) if lines > _TALL else None
     return tall or split_cells(text, separator)
 
 
@@ -152,6 +152,8 @@ def _choose(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Layout
         except InputError as error:
             errors.append(error)
     layouts = [layout for layout in layouts if layout.is_clear] or layouts
+    # Eurostat lists the periods once more, numbered, on a sheet that describes the data.
+    layouts = [layout for layout in layouts if layout.grid.sheet != "Structure"] or layouts
     if errors and (not layouts or options.date_column is None):
         raise errors[0]
     if len(layouts) > 1:

@@ -12,6 +12,7 @@ NO_YEAR = -1
 _YEARS = range(1000, 10_000)
 _PLAIN_YEARS = range(1500, 2300)  # a bare number is a year only if it is a likely one
 _SERIALS = range(367, 73_051)  # a spreadsheet's day numbers for 1901 to 2099
+_MILLISECONDS_A_DAY = 86_400_000
 
 _NEVER_IN_DATES = frozenset(";|\t%€$£¥<>")
 _CLOCK = re.compile(
@@ -20,6 +21,10 @@ _CLOCK = re.compile(
 _FOOTNOTE = re.compile(r"(?:\s*(?:\*+|\([a-z]\)|\[[\w ]+\])|\s+[pre]|(?<=\d)[pr]|\s+\d\))$")
 _NUMBER = re.compile(r"([0-9]+)(?:[.,]([0-9]+))?")
 _INTERVAL = re.compile(r"([0-9]{4})-([0-9]{2})(?:-01)?/p([12346])m")
+_FISCAL = re.compile(
+    r"(?:q (?P<before>[1-4]) )?(?P<fy>fy )?(?P<year>(?:[0-9]{2}){1,2})"
+    r"(?: (?P<end>(?:[0-9]{2}){1,2}))?(?: q (?P<after>[1-4]))?"
+)
 
 
 class Stamp(NamedTuple):
@@ -34,6 +39,7 @@ class Stamp(NamedTuple):
     day: int = 0
     digits: int = 0  # of a bare number in place of the month, which may count quarters instead
     year_end: int = 0  # the last month of a fiscal year; `month` then counts from its start
+    fiscal: bool = False  # of a fiscal year whose end the text does not give
     from_utc: bool = False  # the evening before the first of a month, in UTC
 
 
@@ -125,6 +131,9 @@ def _from_number(whole: str, fraction: str) -> Readings:
         if len(whole) == 5 and int(whole) in _SERIALS:
             day = date(1899, 12, 30) + timedelta(int(whole))
             found["serial"] = Stamp(day.year, day.month, 0, day.day)
+        if 10 <= len(whole) <= 13 and int(whole) % _MILLISECONDS_A_DAY == 0:  # JSON from pandas
+            day = date(1970, 1, 1) + timedelta(milliseconds=int(whole))
+            found["epoch"] = Stamp(day.year, day.month, 0, day.day)
     return found
 
 
@@ -147,6 +156,8 @@ def _classify(token: str) -> tuple[str, int]:
 def _from_words(text: str) -> Readings:
     tokens = words.tokens(text.removeprefix("x") if text[1:5].isdigit() else text)  # R's X2015.01
     tokens = [t for t in tokens if t in words.ROMAN or t not in words.DATE_FILLERS]
+    if fiscal := _fiscal_quarter(" ".join(tokens)):
+        return {"": fiscal}
     if not 0 < len(tokens) <= 4:
         return {}
     kinds, values = zip(*map(_classify, tokens), strict=True)
@@ -156,6 +167,21 @@ def _from_words(text: str) -> Readings:
     if len(shape) == 3 and shape.count("A") != 2:
         return _day(shape, values, tokens)
     return _month_or_year(shape, values, tokens)
+
+
+def _fiscal_quarter(text: str) -> Stamp | None:
+    """FY2015 Q1, Q1 FY15, 2014/15 Q1. The year is that in which the fiscal year ends."""
+    found = _FISCAL.fullmatch(text)
+    if not found or bool(found["before"]) == bool(found["after"]):
+        return None
+    year = int(found["year"])
+    if found["end"]:
+        if (int(found["end"]) - year) % 100 != 1:
+            return None
+        year = year + 1 if year >= 100 else (year + 1) % 100
+    elif not found["fy"]:
+        return None
+    return Stamp(year, 3 * int(found["before"] or found["after"]) - 2, 3, fiscal=True)
 
 
 def _numbered_unit(shape: str, values: tuple[int, ...], tokens: list[str]) -> Readings:

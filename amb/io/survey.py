@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import IO
 
+from amb.io.axis import date_labels
 from amb.io.delimited import split_cells, split_rows
 from amb.io.grid import check_size
 from amb.io.layout import Layout, find_layout
@@ -24,14 +25,16 @@ def check_large(
     check_size(series=width - _OTHER_COLUMNS)
     head = split_cells(text, separator, max(_HEAD_CELLS // width, _HEAD_ROWS))
     layout = find_layout(head, options)
-    if layout is None or layout.axes[0].year_column is not None:
+    if layout is None:
         return
     grid, column = layout.grid, layout.axes[0].column
-    dates = {text: i for i, text in enumerate(grid.texts(slice(None), column)) if readings(text)}
+    codes, labels = date_labels(grid, layout.axes[0])
+    dates = {code: i for i, code in enumerate(codes.tolist()) if readings(labels[code])}
     if not dates:
         return
     last = max(dates.values())
-    series = sum(is_number(grid.text(last, j)) for j in range(grid.width) if j != column)
+    others = set(range(grid.width)) - layout.axes[0].columns
+    series = sum(is_number(grid.text(last, j)) for j in others)
     check_size(series=series, periods=len(dates))
     if grid.transposed and lines > MAX_SERIES:
         place, top = int(grid.columns[last, column]) - 1, int(grid.lines[last, column])
@@ -50,12 +53,17 @@ def _count_figures(text: IO[str], separator: str, place: int, top: int) -> int:
 
 def _count_dates(text: IO[str], separator: str, layout: Layout) -> list[int]:
     """How often each date occurs; it stops once there are clearly too many."""
-    place = int(layout.grid.columns[0, layout.axes[0].column]) - 1
-    counts: Counter[str] = Counter()
+    axis, places = layout.axes[0], (layout.grid.columns[0] - 1).tolist()
+    place = places[axis.column]
+    year_place = None if axis.year_column is None else places[axis.year_column]
+    counts: Counter[tuple[str, str]] = Counter()
+    year = ""
     text.seek(0)
     for _, row in split_rows(text, separator):
+        if year_place is not None and year_place < len(row):
+            year = row[year_place] or year
         if place < len(row):
-            counts[row[place]] += 1
+            counts[year, row[place]] += 1
             if len(counts) > 2 * MAX_OBSERVATIONS:
                 break
-    return [count for cell, count in counts.items() if readings(cell.strip())]
+    return [count for cells, count in counts.items() if readings(" ".join(cells).strip())]

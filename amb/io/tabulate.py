@@ -37,6 +37,7 @@ def tabulate(layout: Layout, options: ReadOptions, notes: list[str]) -> Table:
     figures = read_figures(grid, dated.rows, roles.figures, options, notes)
     values = np.full((len(dated.index), count), np.nan)
     values.reshape(len(dated.index), -1, width)[dated.positions, groups] = figures
+    notes.extend(_unwritten(grid, dated, roles.figures, groups, values))
 
     faults = dict(_of_lower_frequency(values))
     if roles.groups is not None:
@@ -46,6 +47,27 @@ def tabulate(layout: Layout, options: ReadOptions, notes: list[str]) -> Table:
     problems = {names[k]: f"The series {names[k]!r} {faults[k]}" for k in sorted(faults)}
     frame = pd.DataFrame(values, index=dated.index, columns=names, copy=False)
     return Table(frame, problems, tuple(notes))
+
+
+def _unwritten(
+    grid: Grid, dated: Dated, columns: list[int], groups: Integers, values: Array
+) -> Iterator[str]:
+    """Notes on missing values that the file's author may not have meant."""
+    block = np.ix_(dated.rows, np.array(columns))
+    if grid.sheet is not None:  # the parser gives an error value as an empty cell
+        starts = (~np.isnan(values)).argmax(axis=0).reshape(-1, len(columns))
+        found = ~grid.filled[block] & (dated.positions[:, None] >= starts[groups])
+        what = "Cells that are empty or hold an error such as #DIV/0!"
+    elif grid.line_widths is not None:
+        found = grid.columns[block] > grid.line_widths[grid.lines[block]]
+        what = "Cells past the end of a short line"
+    else:
+        return
+    if count := int(found.sum()):
+        row, place = divmod(int(found.argmax()), len(columns))
+        more = f" and {count - 1:,} more" if count > 1 else ""
+        first = grid.place(int(dated.rows[row]), columns[place])
+        yield f"{what} are missing values: {first}{more}."
 
 
 def _with_text(

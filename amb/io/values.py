@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from amb.io import words
-from amb.io.grid import Grid
+from amb.io.grid import Cells, Grid
 from amb.io.options import ReadOptions, option
 from tramo.arrays import Array, Integers
 from tramo.errors import InputError
@@ -75,9 +75,10 @@ def read_figures(
     values = np.empty((len(rows), len(columns)), order="F")
     dropped: Counter[str] = Counter()
     for k, (j, mark, joined) in enumerate(zip(columns, marks, texts, strict=True)):
-        cells = grid.cells[rows, j].tolist()
+        cells = grid.cells[rows, j]
         if options.missing is not None:
-            cells = ["" if text == str(options.missing) else text for text in grid.texts(rows, j)]
+            cells = np.array(grid.texts(rows, j), dtype=object)
+            cells[cells == str(options.missing)] = ""
         values[:, k] = _convert(cells, joined, mark, dropped)
     if dashes := dropped.pop("-", 0):
         notes.append(f"A dash was read as a missing value, not as zero ({dashes:,} found).")
@@ -145,15 +146,15 @@ def _grouping_only(text: str, mark: str, other: str) -> str:
     return other if mark in text and _SURELY_DECIMAL[other].search(text) else ""
 
 
-def _convert(cells: list[Any], joined: str, mark: str, dropped: Counter[str]) -> list[float]:
+def _convert(cells: Cells, joined: str, mark: str, dropped: Counter[str]) -> Array:
     """All at once where float() reads every cell rightly, which it does not 1_000."""
     if "_" not in joined and mark == ".":
         with suppress(ValueError):
-            return list(map(float, cells))
+            return cells.astype(float)
         with suppress(ValueError):
-            return [math.nan if cell == "" else float(cell) for cell in cells]
+            return np.where(cells == "", math.nan, cells).astype(float)
     values = []
-    for cell in cells:
+    for cell in cells.tolist():
         if type(cell) is not str:
             values.append(cell)
         elif not cell:
@@ -165,7 +166,7 @@ def _convert(cells: list[Any], joined: str, mark: str, dropped: Counter[str]) ->
                 values.append(float(cell.replace(mark, ".")))
             except ValueError:
                 values.append(_dressed(cell, mark, dropped))
-    return values
+    return np.array(values, dtype=float)
 
 
 def _dressed(text: str, mark: str, dropped: Counter[str]) -> float:

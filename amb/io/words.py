@@ -103,6 +103,7 @@ TIME = (YEAR | MONTH | QUARTER) - _words("m mm k kv kw q qu t tr tri an") | _wor
     """date dates datum fecha data dato time period periods periode período perioden zeit zeitraum
     stichtag day tid yearmon yearqtr дата"""
 )
+SHORT_TIME = (MONTH & TIME) | WEEK - {"w"} | _words("day tag jour dia giorno hour")
 PUBLICATION = _words("release released update updated published publication realtime vintage stand")
 VALUE = _words("value values obs val wert valeur valor valore waarde värde verdi")
 NAME = _words(
@@ -113,6 +114,8 @@ REMARK = _words(
     """status flag flags note notes comment comments remark remarks footnote footnotes conf
     symbol anmerkung bemerkung kommentar hinweis source quelle"""
 )
+FLAG = _words("flag flags status footnote footnotes terminated")
+CODE = _words("code id decimals coordinate mult")
 METADATA = (
     REMARK
     | PUBLICATION

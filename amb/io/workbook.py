@@ -37,23 +37,37 @@ def read_sheets(file: IO[bytes], sheet: str | int | None) -> list[Grid]:
     ]
 
 
+def _interpreter() -> Path:
+    """Where another program embeds Python, `sys.executable` is empty or names that program."""
+    own = Path(sys.executable or "")
+    if own.name.lower().startswith(("python", "pypy")):
+        return own
+    name = "python.exe" if os.name == "nt" else "bin/python{}.{}".format(*sys.version_info)
+    return Path(sys.base_exec_prefix, name)
+
+
 def _run_reader(file: IO[bytes], wanted: str) -> bytes:
     file.flush()
     os.lseek(file.fileno(), 0, os.SEEK_SET)
     script = Path(__file__).with_name("sheet_reader.py")
+    search_path = os.pathsep.join(str(folder) for folder in sys.path if folder)
     try:
         done = subprocess.run(
-            [sys.executable, "-P", script, wanted, str(MAX_SHEET_CELLS)],
+            [_interpreter(), "-P", "-S", script, wanted, str(MAX_SHEET_CELLS)],
             stdin=file,
             capture_output=True,
             timeout=_SECONDS,
-            env=os.environ
-            | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
+            env=os.environ | {"PYTHONPATH": search_path, "RUST_BACKTRACE": "0"},
             check=False,
         )
     except subprocess.TimeoutExpired:
         raise InputError(
             f"The workbook could not be read in {_SECONDS} s. Save it as CSV."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"Workbooks are read in a Python process of their own, which cannot be started here "
+            f"({error}). Save the table as CSV."
         ) from None
     if done.returncode == 0:
         return done.stdout

@@ -25,7 +25,7 @@ def days(frequency, form="%Y-%m-%d"):
 AMBIGUOUS = {
     "decimal": ("date;x\n2015-01;1.234\n2015-02;1.250\n", ",", "line 2, column 2"),
     "date_order": (dated(MONTHS[:12].strftime("01/%m/%Y")), "dmy", "line 3, column 1"),
-    "frequency": (days("QS-DEC"), "Q", "line 2, column 1"),
+    "frequency": (days("QS-FEB"), "Q", "line 2, column 1"),
     "date_column": (
         "date,x,day,y\n" + "".join(f"{p},1,{p + 3},2\n" for p in MONTHS),
         "day",
@@ -115,11 +115,13 @@ def test_fault_is_named(kind):
         read(io.StringIO(text))
 
 
-@pytest.mark.parametrize("layout", ["columns", "rows", "long"])
+@pytest.mark.parametrize("layout", ["columns", "rows", "long", "two", "two across"])
 @pytest.mark.parametrize(("limit", "count"), [("MAX_SERIES", 50), ("MAX_OBSERVATIONS", 36)])
 def test_large_file_is_refused_before_it_is_loaded(layout, limit, count, monkeypatch):
     frame = pd.DataFrame(1.5, MONTHS, [f"s{k}" for k in range(50)])
-    text = {"columns": frame, "rows": frame.T, "long": frame.stack()}[layout].to_csv()
+    two = frame.set_axis([MONTHS.year.rename("year"), MONTHS.month.rename("month")])
+    forms = {"columns": frame, "rows": frame.T, "long": frame.stack()}
+    text = (forms | {"two": two, "two across": two.T})[layout].to_csv()
     monkeypatch.setattr("amb.io.reading._LARGE", 0)
     monkeypatch.setattr("amb.io.survey._HEAD_CELLS", 100)
     for module in ("grid", "survey"):

@@ -1,3 +1,4 @@
+import sys
 import zipfile
 from datetime import date
 
@@ -55,6 +56,42 @@ def test_message_names_the_cell(tmp_path):
     rows = [[], *([None, *row] for row in ROWS), [None, date(2016, 1, 1), True]]
     with pytest.raises(InputError, match="cell C15 of sheet 'Data'"):
         read(xlsx(tmp_path / "a.xlsx", Data=rows))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=B4+1"])  # no program has worked out the formula
+def test_error_value_is_a_gap_with_a_note(tmp_path, cell):
+    rows = [ROWS[0], [ROWS[1][0], None], *ROWS[2:4], [ROWS[4][0], cell], *ROWS[5:]]
+    table = read_table(xlsx(tmp_path / "a.xlsx", Data=rows))
+    assert table.frame.dropna().equals(CLEAN.drop(INDEX[[0, 3]]))
+    assert table.notes[-1].endswith("#DIV/0! are missing values: cell B5 of sheet 'Data'.")
+
+
+def test_eurostat_workbook_with_flags_in_cells_of_their_own(tmp_path):
+    data = [
+        ["Dataset:", "Turnover"],
+        [],
+        ["TIME", *(cell for p in INDEX for cell in (str(p), None))],
+        ["GEO (Labels)"],
+        ["food", *(cell for x in CLEAN["food"] for cell in (x, "p" if x > 9 else None))],
+        [],
+        ["Available flags:"],
+        ["p", "provisional"],
+    ]
+    structure = [["Dimension", "Position", "Label"], *(["Time", p.month, str(p)] for p in INDEX)]
+    table = read_table(xlsx(tmp_path / "a.xlsx", Structure=structure, Data=data))
+    assert table.frame.equals(CLEAN)
+    assert any("flags" in note and "3 found" in note for note in table.notes)
+
+
+@pytest.mark.parametrize("executable", ["", None, "/opt/host/application"])
+def test_python_embedded_in_another_program(tmp_path, monkeypatch, executable):
+    path = xlsx(tmp_path / "a.xlsx", Data=ROWS)
+    monkeypatch.setattr("sys.executable", executable)
+    monkeypatch.setattr("sys.path", [*sys.path, tmp_path])
+    assert read(path).equals(CLEAN)
+    monkeypatch.setattr("sys.base_exec_prefix", str(tmp_path))
+    with pytest.raises(InputError, match="cannot be started here"):
+        read(path)
 
 
 def test_xls(tmp_path):
