@@ -153,6 +153,11 @@ def _convert(cells: Cells, joined: str, mark: str, dropped: Counter[str]) -> Arr
             return cells.astype(float)
         with suppress(ValueError):
             return np.where(cells == "", math.nan, cells).astype(float)
+    all_text = set(map(type, cells)) == {str} and joined.count("\n") == len(cells)
+    if all_text and "_" not in joined and "." not in joined:
+        with suppress(ValueError):
+            texts = joined[1:].replace(mark, ".").split("\n")
+            return np.array([float(text) if text else math.nan for text in texts])
     values = []
     for cell in cells.tolist():
         if type(cell) is not str:

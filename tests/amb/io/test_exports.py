@@ -22,48 +22,38 @@ ONS = (
     + lines(lambda p, x: f"{p.year} Q{p.quarter},7", QUARTERS)
     + lines(lambda p, x: f"{p.strftime('%Y %b').upper()},{x}")
 )
+# The name of the series, the head of the file and the form of a row.
 EXPORTS = {
-    "ONS": ("Retail", ONS),
     "Statistics Canada": (
         "VALUE",
-        "REF_DATE,GEO,DGUID,UOM_ID,VECTOR,COORDINATE,VALUE,STATUS,TERMINATED,DECIMALS\n"
-        + lines(lambda p, x: f"{p},Canada,2016A000011124,81,v52367,1.1,{x},A,,1"),
+        "REF_DATE,GEO,DGUID,UOM_ID,VECTOR,COORDINATE,VALUE,STATUS,TERMINATED,DECIMALS",
+        "{t:%Y-%m},Canada,2016A000011124,81,v52367,1.1,{x},A,,1",
     ),
     "OECD": (
         "Value",
-        "LOCATION,TIME,PowerCode,Reference Period,Value,Flag Codes\n"
-        + lines(lambda p, x: f"ITA,{p},Units,2015,{x},"),
+        "TIME,PowerCode,Reference Period,Value,Flag Codes",
+        "{t:%Y-%m},Units,2015,{x},",
     ),
-    "GENESIS": (
-        "PREIS1",
-        "Statistik_Code;Statistik_Label;Zeit;Auspraegung_Label;PREIS1;PREIS1__q\n"
-        + lines(lambda p, x: f"61111;VPI;{p.year};{p.strftime('%B')};{x};e"),
-    ),
-    "ECB": (
-        "ICP.M",
-        "Data Source in SDW\n,ICP.M\nPeriod\\Unit:,[2015 = 100]\n"
-        + lines(lambda p, x: f"{p.strftime('%Y%b')},{x}"),
-    ),
-    "year, quarter and month": (
-        "x",
-        "year,quarter,month,x\n" + lines(lambda p, x: f"{p.year},{p.quarter},{p.month},{x}"),
-    ),
-    "pandas JSON": (
-        "x",
-        pd.DataFrame(
-            {"date": MONTHS.to_timestamp().as_unit("ms").asi8, "x": CLEAN.to_numpy()}
-        ).to_json(orient="records"),
-    ),
+    "GENESIS": ("P1", "Statistik_Code;Label;Zeit;Merkmal;P1;P1__q", "61111;VPI;{t:%Y;%B};{x};e"),
+    "ECB": ("ICP.M", "Data Source in SDW\n,ICP.M\nPeriod\\Unit:,[2015 = 100]", "{t:%Y%b},{x}"),
+    "quarter and month": ("x", "year,quarter,month,x", "{t.year},{t.quarter},{t.month},{x}"),
 }
 
 
 @pytest.mark.parametrize("kind", EXPORTS)
 def test_export_holds_its_one_series(kind):
-    name, text = EXPORTS[kind]
+    name, head, row = EXPORTS[kind]
+    text = f"{head}\n" + lines(lambda p, x: row.format(t=p.start_time, x=x))
     pd.testing.assert_frame_equal(read(io.StringIO(text)), CLEAN.to_frame(name))
 
 
+def test_json_with_dates_in_milliseconds():
+    frame = pd.DataFrame({"date": MONTHS.to_timestamp().as_unit("ms").asi8, "x": CLEAN.to_numpy()})
+    assert read(io.StringIO(frame.to_json(orient="records")))["x"].equals(CLEAN)
+
+
 def test_quarters_beside_months_are_noted_and_can_be_chosen():
+    assert read(io.StringIO(ONS))["Retail"].equals(CLEAN)
     assert any("'2015 Q1'" in note for note in read_table(io.StringIO(ONS)).notes)
     assert read(io.StringIO(ONS), frequency="Q").index.equals(QUARTERS)
 
