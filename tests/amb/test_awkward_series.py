@@ -359,7 +359,7 @@ REFUSED = {
     ],
     "2005-04": [changed(3, np.inf), changed(3, "n/a"), multiplicative(60).iloc[[*range(60), 3]]],
     "no dates": [pd.Series(np.ones(60)), [1.0] * 60],
-    "mistyped": [pd.concat([multiplicative(60), monthly([1.0], "2905-01")])],
+    "mistyped": [pd.concat([multiplicative(60), monthly([1.0], "2205-01")])],
     "limit is 200": [monthly(np.where(np.arange(10_000) % 40 == 7, np.nan, 1.0), "1200-01")],
     "no values": [monthly([np.nan] * 60)],
     "one column": ["data.csv", None, np.ones((60, 2))],

@@ -166,3 +166,8 @@ def test_forecasts_and_backcasts_are_the_dense_conditional_means():
     assert np.r_[forecasts(model, z[::-1], 5)[::-1], forecasts(model, z, 7)] == pytest.approx(
         expected
     )
+
+
+def test_noise_seldom_gets_a_calendar_effect():
+    fits = [in_levels(y) for y in paths(Sarima(period=12, d=1), 150, seed=3)]
+    assert np.mean([any(r.component == "calendar" for r in f.regressors) for f in fits]) < 0.04

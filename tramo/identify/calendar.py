@@ -23,6 +23,8 @@ PRICES = {
 }
 # Where the kind of day matters, one day more is likely to matter too.
 LEAP_YEAR_WITH_TRADING_DAYS = 1.5
+# A series without seasonality seldom has calendar effects: often it has been adjusted already.
+WITHOUT_SEASONALITY = 6.0
 # Each calendar coefficient needs this many differenced observations to be tried.
 OBSERVATIONS_A_COLUMN = 5
 
@@ -35,7 +37,9 @@ def choose(fit: Fit, request: Request) -> Fit:
     picks = [choice.alternatives[0] for choice in choices]
     if undecided := [at for at, choice in enumerate(choices) if len(choice.alternatives) > 1]:
         base = fit.with_regressors([*filter(None, picks), *others])
-        for at, pick in zip(undecided, _best(base, [choices[at] for at in undecided]), strict=True):
+        surcharge = 0.0 if any(request.orders.most[3:]) else WITHOUT_SEASONALITY
+        best = _best(base, [choices[at] for at in undecided], surcharge)
+        for at, pick in zip(undecided, best, strict=True):
             picks[at] = pick
     return fit.with_regressors((*filter(None, picks), *others))
 
@@ -58,7 +62,7 @@ def _affordable(fit: Fit, request: Request) -> list[Choice]:
     return choices
 
 
-def _best(base: Fit, choices: list[Choice]) -> list[Regressor | None]:
+def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor | None]:
     """One alternative of each choice, to be added to `base`."""
     listed = [(at, r) for at, choice in enumerate(choices) for r in choice.alternatives if r]
     sample, regression = base.sample, base.regression
@@ -66,6 +70,7 @@ def _best(base: Fit, choices: list[Choice]) -> list[Regressor | None]:
     table = np.array([(at, len(r.names)) for at, r in listed])
     prices = np.array([PRICES[choices[at].kind] for at, _ in listed])
     prices = prices[:, 0] + prices[:, 1] * table[:, 1]
+    prices += [surcharge * (choices[at].kind != "mean") for at, _ in listed]
     white = regression.whitener.whiten(rows)
     overlap = white @ regression.white.T
     products = white @ white.T
