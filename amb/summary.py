@@ -41,7 +41,7 @@ def _latest(result: "Result") -> list[str]:
     value, lower, upper = band(estimate, 0.95)[-1]
     relative = estimate.values.min() > 0
     step, low, high = (growth_band if relative else change_band)(estimate, 1, 1, 0.95)[-1]
-    shown = _format(value, upper - lower)
+    shown = number_format(value, upper - lower)
     moved = "{:+.2f}%" if relative else shown.replace(":", ":+")
     verdict = "significant" if low * high > 0 else "not significant"
     return [
@@ -52,7 +52,7 @@ def _latest(result: "Result") -> list[str]:
     ]
 
 
-def _format(value: float, width: float) -> str:
+def number_format(value: float, width: float) -> str:
     """Enough decimals to show two or three digits of the band's width."""
     unit = max(width, 1e-6 * abs(value)) or 1.0
     decimals = 2 - math.floor(math.log10(unit))

@@ -9,7 +9,7 @@ from amb.production.workers import Failure, attempt
 from amb.report.charts.series import movement, observed_order
 from amb.report.page import Fact, Facts
 from amb.result import Result
-from amb.summary import _format as format_for
+from amb.summary import number_format as format_for
 from tramo.arrays import Array
 
 _VERDICTS = {

@@ -205,13 +205,14 @@ def test_a_stored_release_carries_on_to_the_same_bits(name):
         return np.array(json.loads(json.dumps(value.tolist())))
 
     last = releases(Policy(name, window=13), stop=125)[-1]
+    names = {name: getattr(amb, name) for name in amb.__all__}
     copy = dataclasses.replace(
         last,
         raw=stored(last.raw),
         published=stored(last.published),
         factors=Factors(**stored(vars(last.factors))),
         policy=Policy.of(json.loads(json.dumps(vars(last.policy)))),
-        **{key: eval(repr(getattr(last, key)), vars(amb)) for key in ("spec", "model", "fixed")},
+        **{key: eval(repr(getattr(last, key)), names) for key in ("spec", "model", "fixed")},
     )
     assert_same_figures(next_release(copy, observe(Y[:127])), next_release(last, observe(Y[:127])))
     assert next_release(copy, observe(Y[:125])) is copy

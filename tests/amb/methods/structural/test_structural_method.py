@@ -176,8 +176,9 @@ def test_a_likelihood_without_a_top_is_not_chosen():
     """Months that are always zero can have a variance of zero, and an infinite density."""
     values = np.random.default_rng(8).normal(50, 1, 120) * (np.arange(120) % 12 > 3)
     y = pd.Series(values, pd.period_range("2000-01", periods=120, freq="M"))
-    assert structural(y).details.converged
-    endless = structural(y, {"rung": "VI"})
+    # A chance outlier's effect would move those months off zero.
+    assert structural(y, outliers="none").details.converged
+    endless = structural(y, {"rung": "VI"}, outliers="none")
     assert set(endless.details.parameters["status"]) == {"not converged"}
     assert endless.bands().notna().all(axis=None)
 
