@@ -12,8 +12,8 @@ R = TypeVar("R")
 
 _log = logging.getLogger("amb")
 
-# Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
-_OPTIONS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
+# No fastmath: it lets a freshly compiled kernel and its cached copy differ in the last bits.
+_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

@@ -28,10 +28,16 @@ STEP = 1e-6  # of the forward differences: their bias and their rounding are the
 
 @kernel
 def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for t in range(len(a)):
-        total += a[t] * b[t]
-    return total
+    """Four running sums, so that the additions need not wait for each other."""
+    whole, one = np.uint64(len(a) - len(a) % 4), np.uint64(1)
+    s0 = s1 = s2 = s3 = 0.0
+    for t in range(np.uint64(0), whole, np.uint64(4)):
+        s0, s1 = s0 + a[t] * b[t], s1 + a[t + one] * b[t + one]
+        u = t + one + one
+        s2, s3 = s2 + a[u] * b[u], s3 + a[u + one] * b[u + one]
+    for t in range(whole, np.uint64(len(a))):
+        s0 += a[t] * b[t]
+    return (s0 + s1) + (s2 + s3)
 
 
 @kernel
