@@ -4,7 +4,7 @@ import numpy as np
 
 from diagnostics.outcome import Outcome
 from tramo.fit import Fit, refit
-from tramo.identify.transform import LEAD_OF_LOGS
+from tramo.identify.transform import LEAD_OF_LOGS, log_jacobian
 from tramo.sample import Sample
 
 CLEAR_LEAD = 5.0
@@ -24,12 +24,6 @@ def other_transform(fit: Fit) -> Outcome:
     y[sample.gaps] = np.nan
     other = Sample.of(y, sample.span, not sample.log, sample.fixed, sample.conventions)
     rival = refit(Fit.of(other, fit.model, fit.regressors))
-    logs = fit if sample.log else rival
-    # A passing outlier has no residual, so it has no part in the Jacobian either.
-    z = logs.sample.values.copy()
-    for regressor in logs.regressors:
-        if regressor.component == "irregular":
-            z -= regressor.columns(sample.span) @ logs.coefficients(regressor)
-    jacobian = -m * float(z[-fit.rows.shape[1] :].mean())
+    jacobian = log_jacobian(fit if sample.log else rival)
     lead = rival.loglik - fit.loglik + (-jacobian if sample.log else jacobian)
     return Outcome(lead, limit=round(CLEAR_LEAD + sample.log * LEAD_OF_LOGS * m, 1))

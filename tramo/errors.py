@@ -1,6 +1,7 @@
 """The error that all four packages raise for input that the user can put right."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -23,3 +24,12 @@ def require_choice(name: str, value: object, choices: Collection[object]) -> Non
         raise InputError(
             f"{name} must be one of {listed}; got {value!r}.{suggestion(value, choices)}"
         )
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Says where an `InputError` arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

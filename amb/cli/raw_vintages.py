@@ -9,9 +9,8 @@ import pandas as pd
 from amb.cli.console import Console
 from amb.cli.source import Reading, Source
 from amb.io import Table
-from amb.production.plan import naming
 from amb.studies.revisions.history import MAX_VINTAGES
-from tramo.errors import InputError
+from tramo.errors import InputError, naming
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from amb.io.reading import read
 from amb.io.spec_values import plain, spec_from_values, spec_to_values
 from amb.io.targets import PathLike, write_text
 from amb.limits import MAX_BYTES
-from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, naming, options_among
+from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
 from amb.spec import Spec
-from tramo.errors import InputError, require_choice, suggestion
+from tramo.errors import InputError, naming, require_choice, suggestion
 
 FORMAT = 1
 _SECTIONS = ("format", "default", "series", "aggregates")

@@ -1,7 +1,6 @@
 """The settings of a whole table of series: what a spec file holds."""
 
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from amb.io.spec_values import plain, spec_from_values, spec_to_values
 from amb.production.forcing import AnnualTotals, totals_from
 from amb.production.scheme import check_scheme, scheme_from
 from amb.spec import DEFAULT, Spec
-from tramo.errors import InputError, suggestion
+from tramo.errors import InputError, naming, suggestion
 
 # Keys among a series' settings that are no options of its `Spec`.
 POLICY, ANNUAL_TOTALS = "policy", "annual_totals"
@@ -113,15 +112,6 @@ class Plan:
 def options_among(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a series' settings that belong to its `Spec`."""
     return {key: value for key, value in settings.items() if key not in (POLICY, ANNUAL_TOTALS)}
-
-
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Says where an `InputError` arose."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _policy(given: object) -> dict[str, Any]:

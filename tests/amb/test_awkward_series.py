@@ -353,7 +353,7 @@ def changed(position, value):
 
 REFUSED = {
     "monthly and quarterly": [
-        pd.Series(1.0, index(start="2000-01-01", periods=400, freq=frequency))
+        pd.Series(1.0, index(start="2000-01-01", periods=200, freq=frequency))
         for index, frequencies in ((pd.date_range, "D W YS"), (pd.period_range, "D W Y"))
         for frequency in frequencies.split()
     ],

@@ -23,6 +23,7 @@ from tramo.jit import kernel
 Count = int | np.int64
 
 COLLINEAR = 1e-8  # a regressor that keeps less of its norm repeats those before it
+SETTLED = 1e-20  # a squared increment below this moves the filter by less than rounding
 STEP = 1e-6  # of the forward differences: their bias and their rounding are then both near 1e-6
 
 
@@ -84,7 +85,7 @@ def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
 
         F' = F - L[0]^2 / F,    K' = K - T L L[0] / F,    L' = T L - K L[0] / F.
 
-    Row t of the band holds C[t, t - r], ..., C[t, t - 1].
+    Row r + t of the band holds C[t + 1, t], ..., C[t + r, t]; the first r rows are zero.
     """
     p, q = len(phi) - 1, len(theta) - 1
     r = max(p, q)
@@ -92,55 +93,80 @@ def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
     for lag in range(q + 1):
         numerator[lag] = _dot(theta[lag:], theta)
     gamma = autocovariances(phi, numerator, r)
-    ar, gain, step = np.zeros(r + 1), np.zeros(r + 1), np.zeros(r + 1)
+    # L slides along `step` instead of being shifted.
+    ar, gain, step = np.zeros(r), np.zeros(r), np.zeros(m + r + 1)
     for j in range(r):
         ar[j] = phi[j + 1] if j < p else 0.0
         for i in range(min(j, p) + 1):
             gain[j] += phi[i] * gamma[j + 1 - i]
         step[j] = gain[j]
-    band, scale = np.zeros((m + r, r)), np.zeros(m)
+    band, scale = np.empty((m + r, r)), np.empty(m)
+    band[:r] = 0.0
     variance, product, logdet = gamma[0], 1.0, 0.0
     for t in range(m):
-        inverse = 1.0 / variance
-        scale[t] = math.sqrt(inverse)
+        scale[t] = inverse = 1.0 / variance
         product *= variance
         if product > 1e100:
             logdet, product = logdet + math.log(product), 1.0
-        # Once the filter has settled, what is left of L would only decay into subnormal numbers.
-        first = step[0] if abs(step[0]) > 1e-100 else 0.0
-        ratio = first * inverse
+        if t % 16 == 15 and _dot(step[t : t + r], step[t : t + r]) < SETTLED:
+            for later in range(t, m):
+                scale[later] = inverse
+                for j in range(r):
+                    band[r + later, j] = gain[j] * inverse + ar[j]
+            logdet += (m - 1 - t) * math.log(variance)
+            break
+        first = step[t]
+        ratio, row, ahead = first * inverse, np.uint64(r + t), np.uint64(t + 1)
+        for j in range(p):
+            step[ahead + np.uint64(j)] -= ar[j] * first
         for j in range(r):
-            old, moved = gain[j], step[j + 1] - ar[j] * first
-            band[np.uint64(t + 1 + j), np.uint64(r - 1 - j)] = old * inverse + ar[j]
-            gain[j] = old - ratio * moved
-            step[j] = moved - ratio * old
+            old, moved = gain[j], step[ahead + np.uint64(j)]
+            band[row, j] = old * inverse + ar[j]
+            gain[j], step[ahead + np.uint64(j)] = old - ratio * moved, moved - ratio * old
         variance -= ratio * first
+    for t in range(m):
+        scale[t] = math.sqrt(scale[t])
     return band, scale, logdet + math.log(product)
+
+
+@kernel
+def _substitute(band: Array, origin: Count, by_t: Count, by_j: Count, padded: Array) -> None:
+    """x[t] -= sum of c[t, j] x[t - r + j], along each row of `padded` after its r leading zeros.
+
+    c[t, j] is entry origin + t by_t + j by_j of the band. Four rows at a time share its loads.
+    """
+    r, entries = band.shape[1], band.ravel()
+    m, in_fours = padded.shape[1] - r, len(padded) // 4 * 4
+    for row in range(0, in_fours, 4):
+        a, b, c, d = padded[row], padded[row + 1], padded[row + 2], padded[row + 3]
+        for t in range(m):
+            now = np.uint64(t + r)
+            sa, sb, sc, sd = a[now], b[now], c[now], d[now]
+            for j in range(r):
+                w, at = entries[np.uint64(origin + t * by_t + j * by_j)], np.uint64(t + j)
+                sa, sb, sc, sd = sa - w * a[at], sb - w * b[at], sc - w * c[at], sd - w * d[at]
+            a[now], b[now], c[now], d[now] = sa, sb, sc, sd
+    for row in range(in_fours, len(padded)):
+        a = padded[row]
+        for t in range(m):
+            sa = a[np.uint64(t + r)]
+            for j in range(r):
+                sa -= entries[np.uint64(origin + t * by_t + j * by_j)] * a[np.uint64(t + j)]
+            a[np.uint64(t + r)] = sa
 
 
 @kernel
 def whiten(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
     """F^(-1/2) C^-1 Phi x for each row x: its standardised one-step prediction errors."""
-    count, m = rows.shape
-    r = band.shape[1]
-    out, padded = np.zeros((count, m)), np.zeros(r + m)
-    errors = padded[r:]
+    (count, m), r = rows.shape, band.shape[1]
+    out, padded = np.empty((count, m)), np.zeros((count, r + m))
     for row in range(count):
-        x = rows[row]
-        first = 0
-        while first < m and x[first] == 0.0:
-            first += 1
-        for t in range(m):
-            errors[t] = x[t]
-        for lag in range(1, min(len(phi), m)):
+        for lag in range(min(len(phi), m)):
             if phi[lag] != 0.0:
-                _subtract(errors[lag:], -phi[lag], x[: m - lag])
-        for t in range(first, m):
-            now = np.uint64(t)
-            total = errors[now]
-            for j in range(r):
-                total -= band[now, j] * padded[now + np.uint64(j)]
-            errors[now] = total
+                _subtract(padded[row, r + lag :], -phi[lag], rows[row, : m - lag])
+    _substitute(band, r - 1, r, r - 1, padded)
+    for row in range(count):
+        errors = padded[row, r:]
         for t in range(m):
             out[row, t] = errors[t] * scale[t]
     return out
@@ -149,21 +175,16 @@ def whiten(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
 @kernel
 def whiten_transposed(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
     """Phi' C'^-1 F^(-1/2) e for each row e. After `whiten` it completes Omega^-1 x."""
-    count, m = rows.shape
-    r = band.shape[1]
-    out, padded = np.zeros((count, m)), np.zeros(r + m)
-    solved = padded[r:]
+    (count, m), r = rows.shape, band.shape[1]
+    out, backward = np.zeros((count, m)), np.zeros((count, r + m))
     for row in range(count):
         for t in range(m):
-            solved[t] = rows[row, t] * scale[t]
-        for t in range(m - 1, -1, -1):
-            now = np.uint64(t)
-            value = solved[now]
-            for j in range(r):
-                padded[now + np.uint64(j)] -= band[now, j] * value
+            backward[row, np.uint64(r + m - 1 - t)] = rows[row, t] * scale[t]
+    _substitute(band, (m + r) * r - 1, -r, np.int64(-1), backward)
+    for row in range(count):
         for lag in range(min(len(phi), m)):
-            if phi[lag] != 0.0:
-                _subtract(out[row], -phi[lag], solved[lag:])
+            for t in range(m - lag if phi[lag] != 0.0 else 0):
+                out[row, t] += phi[lag] * backward[row, np.uint64(r + m - 1 - t - lag)]
     return out
 
 

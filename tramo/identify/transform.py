@@ -51,7 +51,7 @@ def compare(logs: Fit, levels: Sample, request: Request) -> tuple[Fit, float]:
     Each transform has its own outliers and pays for them, so no single value can sway the choice.
     """
     rival = refit(Fit.of(levels, logs.model, logs.regressors))
-    jacobian = _log_jacobian(logs)
+    jacobian = log_jacobian(logs)
     lead = logs.loglik + jacobian - rival.loglik
     if lead + LEAD_OF_LOGS * logs.regression.observations > DECISIVE:
         return rival, lead
@@ -61,7 +61,7 @@ def compare(logs: Fit, levels: Sample, request: Request) -> tuple[Fit, float]:
     return rival, logs.loglik + jacobian - rival.loglik - extra * price
 
 
-def _log_jacobian(logs: Fit) -> float:
+def log_jacobian(logs: Fit) -> float:
     """-m times the mean of log y, with y free of passing outliers."""
     sample = logs.sample
     total = float(np.sum(sample.values[-logs.rows.shape[1] :]))

@@ -1,7 +1,5 @@
 """Running a spec file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +14,7 @@ from amb.io.targets import PathLike
 from amb.pipeline import adjust
 from amb.result import Result
 from amb.spec import Spec
-from tramo import InputError
+from tramo.errors import naming
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class SpcRun:
 
 def read_spc(path: PathLike) -> tuple["pd.Series[float]", Spec]:
     """The series and the settings of an X-13 spec file, as `amb.adjust` takes them."""
-    with _naming(path):
+    with naming(Path(path).name):
         job = _read(Path(path))[0]
     return job.y, job.spec
 
@@ -44,7 +42,7 @@ def run_spc(path: PathLike) -> SpcRun:
         InputError: with the line, for damage and for whatever would change X-13's figures but
             is not supported.
     """
-    with _naming(path):
+    with naming(Path(path).name):
         job, inputs = _read(Path(path))
         result, notes = adjust(job.y, job.spec), list(job.notes)
         adjustment = result.adjustment
@@ -59,11 +57,3 @@ def _read(path: Path) -> tuple[Job, tuple[Path, ...]]:
     folder = Folder(path.parent)
     job = translate(parse(folder.read(path.name)), folder, path.stem)
     return job, tuple(dict.fromkeys(folder.inputs))
-
-
-@contextmanager
-def _naming(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{Path(path).name}: {error}") from None

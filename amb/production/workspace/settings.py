@@ -8,10 +8,11 @@ from typing import Any
 from amb.io.spec_file import plan_from_values, plan_to_values
 from amb.io.spec_values import plain, spec_from_values, spec_to_values
 from amb.production.batch import SpecSource, plan_from
-from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, naming, options_among
+from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
 from amb.production.policies import Policy
 from amb.spec import Spec
 from tramo import Span
+from tramo.errors import naming
 
 
 def edited(plan: Plan, spec: SpecSource, settings: Mapping[str, Any]) -> Plan:

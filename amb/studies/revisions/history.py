@@ -1,7 +1,7 @@
 """The series as it stood at each date that is replayed."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ from amb.observed import LEAST_YEARS, Observed, observe
 from amb.production.policies.steps import run
 from amb.progress import track
 from amb.spec import Spec
-from tramo import InputError, Span
+from tramo import InputError, Span, errors
 
 MAX_VINTAGES = 600
 # Years of vintages by default, and years of data that the first of them should have.
@@ -93,13 +93,9 @@ def label(vintage: Observed) -> str:
     return vintage.span.label(vintage.span.stop - 1)
 
 
-@contextmanager
-def naming(vintage: Observed) -> Iterator[None]:
+def naming(vintage: Observed) -> AbstractContextManager[None]:
     """Says in which vintage an error arose."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"With the data up to {label(vintage)}: {error}") from None
+    return errors.naming(f"With the data up to {label(vintage)}")
 
 
 def cut(observed: Observed, stop: int) -> Observed:

@@ -21,7 +21,7 @@ def visit(browser, tmp_path):
     page, faults = browser.new_page(viewport={"width": 1100, "height": 900}), []
     path = tmp_path / "report.html"
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     local = (path.as_uri(), "data:", "blob:")
     page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
 

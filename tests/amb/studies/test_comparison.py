@@ -100,7 +100,7 @@ def test_the_measured_filter_is_that_of_the_weights(passengers, method):
         response = np.exp(-1j * np.outer(frequencies, np.arange(len(weights)))) @ weights
         assert_allclose(found[f"{name}_gain"], np.abs(response), atol=1e-8)
         assert_allclose(
-            found[f"{name}_delay"][:9], -np.angle(response[:9]) / frequencies[:9], atol=1e-6
+            found[f"{name}_delay"].iloc[:9], -np.angle(response[:9]) / frequencies[:9], atol=1e-6
         )
 
 

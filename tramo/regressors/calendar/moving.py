@@ -94,9 +94,13 @@ class MovingHoliday(CalendarEffect):
         sides = (("before", self.before), ("after", self.after))
         return tuple(f"{self.name}_{side}" for side, days in sides if days)
 
+    @property
+    def known_in_any_year(self) -> bool:
+        return self.name in FROM_EASTER and not self.dates
+
     def own_years(self) -> tuple[int, int]:
         """The years that its own dates cover; they give the long-run shares."""
-        if self.name in FROM_EASTER and not self.dates:
+        if self.known_in_any_year:
             return _LONG_RUN.get(self.name, _LONG_RUN["easter"])
         return self._years_covered(self.dates or lunar_dates(self.name))
 
@@ -108,7 +112,7 @@ class MovingHoliday(CalendarEffect):
         return np.where(np.abs(values) < 1e-12, 0.0, values)
 
     def _days_for(self, first: int, last: int) -> Integers:
-        if self.name in FROM_EASTER and not self.dates:
+        if self.known_in_any_year:
             return easter_days(self.name, np.arange(first - 1, last + 2))
         days = self.dates or lunar_dates(self.name)
         start, end = self._years_covered(days)

@@ -29,6 +29,7 @@ from tramo.regressors.calendar.months import (
 from tramo.span import Span
 
 MonthGroups = tuple[tuple[int, ...], ...]  # 1 for January
+_YEARS_A_BLOCK = 40
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
@@ -43,7 +44,17 @@ class CalendarEffect:
         raise NotImplementedError
 
     def columns(self, span: Span) -> Array:
-        return _cached_columns(self, span)
+        if not self.known_in_any_year:
+            return _cached_columns(self, span)
+        # Series and vintages of different spans then share one computation.
+        block = _YEARS_A_BLOCK * span.period
+        wide = span.extended(-span.stop % block, span.start % block)
+        return _cached_columns(self, wide)[span.start - wide.start :][: span.length]
+
+    @property
+    def known_in_any_year(self) -> bool:
+        """False for an effect that rests on listed dates."""
+        return getattr(self, "calendar", None) is None
 
     def compute(self, span: Span) -> Array:
         raise NotImplementedError
