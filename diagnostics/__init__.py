@@ -1,1 +1,3 @@
-"""Judging a fit or an adjustment."""
+"""Judging a fit or an adjustment. Users reach all of it through `amb.Result.diagnostics`."""
+
+__all__: list[str] = []
