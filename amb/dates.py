@@ -12,6 +12,10 @@ from tramo import InputError, Span
 from tramo.arrays import Integers
 from tramo.span import MONTH_CODES
 
+NO_DATES = (
+    "The series has no dates. Give it a PeriodIndex or a DatetimeIndex, or pass start= and "
+    "period=, as in start='2001-01', period=12."
+)
 FREQUENCIES = (
     "amb adjusts monthly and quarterly series, and those with 2, 3 or 6 periods a year; "
     "aggregate daily or weekly data first."
@@ -31,10 +35,7 @@ class Dates:
 def dates_of(index: "pd.Index[Any]") -> Dates:
     """Reads periods, timestamps, or text such as 2001-05 and 2001Q2; in any order, with gaps."""
     if isinstance(index, pd.MultiIndex) or index.dtype.kind in "iufb":
-        raise InputError(
-            "The series has no dates. Give it a PeriodIndex or a DatetimeIndex, or pass start= and "
-            "period=, as in start='2001-01', period=12."
-        )
+        raise InputError(NO_DATES)
     if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         index = _parsed(index)
     if index.hasnans:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.dates import FREQUENCIES, dates_of, index_like, label_of, period_index
+from amb.dates import FREQUENCIES, NO_DATES, dates_of, index_like, label_of, period_index
 from amb.limits import MAX_GAPS, MAX_OBSERVATIONS
 from tramo import InputError, Span
 from tramo.arrays import Array, Integers, read_only
@@ -90,10 +90,7 @@ def _dated(y: Any, start: object, period: int | None) -> "pd.Series[Any]":
             "amb.read opens a file."
         )
     if start is None or period is None:
-        raise InputError(
-            "The series has no dates. Give it a PeriodIndex or a DatetimeIndex, or pass start= and "
-            "period=, as in start='2001-01', period=12."
-        )
+        raise InputError(NO_DATES)
     if isinstance(period, bool) or period not in PERIODS:
         raise InputError(f"period must be 12, 4, 2, 3 or 6; got {period!r}. {FREQUENCIES}")
     calendar = Span(int(period), 2001 * int(period), len(y))
