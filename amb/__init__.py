@@ -8,21 +8,21 @@ from amb.version import __version__
 
 if TYPE_CHECKING:
     from amb import datasets
-    from amb.effects import Prior
     from amb.io import read
-    from amb.io.spec_file import read_spec, write_spec
-    from amb.methods.structural.ladder_table import structural_ladder
-    from amb.methods.structural.settings import StructuralSettings
-    from amb.methods.x11.settings import X11Settings
-    from amb.pipeline import adjust
     from amb.production.batch import adjust_many
     from amb.production.batch_result import Batch
     from amb.production.forcing import force_totals
     from amb.production.policies import Policy
     from amb.production.workspace import Workspace
-    from amb.quarterly import quarterly_calendar_factors
-    from amb.result import Result
-    from amb.spec import Spec
+    from amb.results.ladder_table import structural_ladder
+    from amb.results.pipeline import adjust
+    from amb.results.quarterly import quarterly_calendar_factors
+    from amb.results.result import Result
+    from amb.series.effects import Prior
+    from amb.settings.spec import Spec
+    from amb.settings.spec_file import read_spec, write_spec
+    from amb.settings.structural import StructuralSettings
+    from amb.settings.x11 import X11Settings
     from amb.studies.comparison import compare
     from amb.studies.revisions import revisions
     from amb.studies.simulation import simulate
@@ -65,23 +65,23 @@ _MODULES = {
     "InputError": "tramo",
     "MovingHoliday": "tramo.regressors.calendar",
     "Policy": "amb.production.policies",
-    "Prior": "amb.effects",
-    "Result": "amb.result",
-    "Spec": "amb.spec",
-    "StructuralSettings": "amb.methods.structural.settings",
+    "Prior": "amb.series.effects",
+    "Result": "amb.results.result",
+    "Spec": "amb.settings.spec",
+    "StructuralSettings": "amb.settings.structural",
     "Workspace": "amb.production.workspace",
-    "X11Settings": "amb.methods.x11.settings",
-    "adjust": "amb.pipeline",
+    "X11Settings": "amb.settings.x11",
+    "adjust": "amb.results.pipeline",
     "adjust_many": "amb.production.batch",
     "compare": "amb.studies.comparison",
     "force_totals": "amb.production.forcing",
-    "quarterly_calendar_factors": "amb.quarterly",
+    "quarterly_calendar_factors": "amb.results.quarterly",
     "read": "amb.io",
-    "read_spec": "amb.io.spec_file",
+    "read_spec": "amb.settings.spec_file",
     "revisions": "amb.studies.revisions",
     "simulate": "amb.studies.simulation",
-    "structural_ladder": "amb.methods.structural.ladder_table",
-    "write_spec": "amb.io.spec_file",
+    "structural_ladder": "amb.results.ladder_table",
+    "write_spec": "amb.settings.spec_file",
 }
 
 shadowing.require_own_packages()

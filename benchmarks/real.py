@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import amb
-from amb.observed import observe
+from amb.series.observed import observe
 from benchmarks.peers import ENGINES, available, periods_a_year
 from tests.real import MONTHLY, QUARTERLY, real_series
 from tramo.regressors.calendar import TradingDays

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import amb
-from amb.result import Result
+from amb.results.result import Result
 from benchmarks.simulation import simulated
 
 SERIES, LENGTH, RUNS, TARGET_MS = 20, 360, 7, 3.0

@@ -17,7 +17,7 @@ from amb.cli.settings import Settings, narrowed
 from amb.cli.source import Reading, Source
 from amb.io import Table
 from amb.production.panel import panel_of
-from amb.production.plan import Plan
+from amb.settings.plan import Plan
 from tramo.errors import InputError
 
 EXAMPLES = (
@@ -105,7 +105,7 @@ def _tell(console: Console, written: Written, read: str) -> None:
 
 
 def _run_spc(path: Path, files: BatchFiles | None, console: Console) -> int:
-    from amb.io.spc import run_spc
+    from amb.programs.x13 import run_spc
 
     run = run_spc(path)
     y = run.result.adjustment.observed.regular()

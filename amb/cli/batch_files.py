@@ -14,15 +14,15 @@ from amb.cli.output import Content, Output, note_stale
 from amb.cli.reporting import REPORT_FILE, Reporting
 from amb.cli.running import Running
 from amb.io import safe_file_name
-from amb.io.spec_file import spec_text
-from amb.io.writing import Frames
+from amb.io.output.writing import Frames
 from amb.production.batch import run_batch
 from amb.production.batch_result import FROZEN_SPEC, Batch
 from amb.production.job import X11_TABLE, Wanted
 from amb.production.panel import Panel
-from amb.production.plan import Plan
 from amb.production.workers import Failure, attempt
-from amb.result import Result
+from amb.results.result import Result
+from amb.settings.plan import Plan
+from amb.settings.spec_file import spec_text
 from tramo.errors import InputError
 
 FROZEN_FILE, SPC_FOLDER = "frozen.toml", "spc"

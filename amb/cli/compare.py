@@ -16,10 +16,9 @@ from amb.cli.running import Workers
 from amb.cli.settings import Settings, note_unused
 from amb.cli.source import Reading, Source, Text, split_at_commas
 from amb.io import Table
-from amb.methods import METHODS
-from amb.observed import observe
-from amb.production.plan import Plan
-from amb.spec import Spec
+from amb.series.observed import observe
+from amb.settings.plan import Plan
+from amb.settings.spec import METHODS, Spec
 from amb.studies.comparison import STUDIES, Comparison, TableComparison
 from amb.studies.comparison.comparing import DRAWS, checked_effort, compare_table
 from amb.studies.comparison.entries import QUICK_METHODS, of_methods, of_specs

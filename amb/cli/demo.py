@@ -12,10 +12,10 @@ from amb.cli.one_series import described, latest
 from amb.cli.output import OptionalOutput, wrote
 from amb.cli.reporting import Reporting
 from amb.cli.running import Running
-from amb.pipeline import adjust
 from amb.production.panel import panel_of
-from amb.production.plan import Plan
-from amb.summary import WIDTH
+from amb.results.pipeline import adjust
+from amb.series.formats import WIDTH
+from amb.settings.plan import Plan
 
 EXAMPLES = ("amb demo", "amb demo -o demo", "amb demo airline --json")
 

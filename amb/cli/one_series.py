@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from amb.io import period_labels
-from amb.result import Result
-from amb.summary import WIDTH
+from amb.results.result import Result
+from amb.series.formats import WIDTH
 
 _LATEST = 6
 

@@ -12,9 +12,9 @@ from typer import Option
 from amb.cli.commands import flags_in
 from amb.cli.console import Console, shortened
 from amb.io import FORMATS, check_targets, write_tables
-from amb.io.targets import PathLike, replacing
-from amb.io.writing import Frames, table_paths
-from amb.summary import WIDTH
+from amb.io.output.targets import PathLike, replacing
+from amb.io.output.writing import Frames, table_paths
+from amb.series.formats import WIDTH
 from tramo.errors import InputError
 
 Content = str | Callable[[Path], object]  # a text, or what writes it

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from amb.bands import require_count
+from amb.engine.bands import require_count
 from amb.production.workers import MAX_WORKERS
 from tramo.errors import InputError
 

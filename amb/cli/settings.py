@@ -10,9 +10,9 @@ from typer import Option
 from amb.cli.console import Console
 from amb.cli.source import Source, Text, split_at_commas
 from amb.io import Table
-from amb.io.spec_file import RegressorFiles, read_plan
-from amb.methods import METHODS
-from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
+from amb.settings.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
+from amb.settings.spec import METHODS
+from amb.settings.spec_file import RegressorFiles, read_plan
 from tramo.errors import InputError
 
 _LISTS = ("outliers", "interventions", "set_aside", "moving_holidays", "unset")

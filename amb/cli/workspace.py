@@ -15,17 +15,17 @@ from amb.cli.running import Running
 from amb.cli.settings import Settings, narrowed
 from amb.cli.source import Reading, Source, Text
 from amb.io import check_targets, write_tables
-from amb.io.spec_file import RegressorFiles, read_plan, spec_text
-from amb.io.writing import table_paths
+from amb.io.output.writing import table_paths
 from amb.production.job import BAND_TABLES
 from amb.production.panel import Panel, panel_of
-from amb.production.plan import Plan
 from amb.production.policies import POLICIES
 from amb.production.workspace import Changes, Vintage, Workspace
 from amb.production.workspace.changes import explanation
 from amb.production.workspace.database import require_free
 from amb.production.workspace.vintage import TABLES
 from amb.production.workspace.workspace import WAIT
+from amb.settings.plan import Plan
+from amb.settings.spec_file import RegressorFiles, read_plan, spec_text
 from tramo.errors import InputError
 
 SPEC_FILE = "spec.toml"

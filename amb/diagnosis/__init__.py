@@ -1,5 +1,5 @@
-"""The tests of an adjustment, and its verdict."""
+"""`amb.assessment` under the name that it has in release 1.0.0."""
 
-from amb.diagnosis.view import Diagnostics, diagnose
+from amb.assessment import Diagnostics, diagnose
 
 __all__ = ["Diagnostics", "diagnose"]

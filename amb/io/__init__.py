@@ -1,11 +1,11 @@
 """Reading series from files as users have them, and writing tables safely."""
 
 from amb.io.options import ReadOptions
+from amb.io.output.safety import safe_file_name
+from amb.io.output.targets import check_targets, write_text
+from amb.io.output.writing import FORMATS, check_tables, period_labels, write_tables
 from amb.io.reading import read, read_table
-from amb.io.safety import safe_file_name
 from amb.io.table import Table
-from amb.io.targets import check_targets, write_text
-from amb.io.writing import FORMATS, check_tables, period_labels, write_tables
 
 __all__ = [
     "FORMATS",

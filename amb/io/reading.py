@@ -7,19 +7,19 @@ from typing import IO
 
 import pandas as pd
 
-from amb.io.delimited import find_separator, measure, split_cells, split_tall
-from amb.io.encoding import find_encoding
-from amb.io.grid import Grid, check_size
-from amb.io.layout import Layout, find_layout
+from amb.io.cells.delimited import find_separator, measure, split_cells, split_tall
+from amb.io.cells.encoding import find_encoding
+from amb.io.cells.grid import Grid, check_size
+from amb.io.cells.records import read_json, read_parquet
+from amb.io.cells.sources import Source, opened
+from amb.io.cells.stamps import readings
+from amb.io.cells.words import fold
+from amb.io.cells.workbook import read_sheets
+from amb.io.layouts.layout import Layout, find_layout
+from amb.io.layouts.survey import check_large
+from amb.io.layouts.tabulate import tabulate
 from amb.io.options import ReadOptions, option
-from amb.io.records import read_json, read_parquet
-from amb.io.sources import Source, opened
-from amb.io.stamps import readings
-from amb.io.survey import check_large
 from amb.io.table import Table
-from amb.io.tabulate import tabulate
-from amb.io.words import fold
-from amb.io.workbook import read_sheets
 from tramo.errors import InputError
 
 _LARGE = 6_000_000  # cells from which a file's head is examined before all of it is loaded

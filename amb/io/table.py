@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from amb.io.writing import period_labels
+from amb.io.output.writing import period_labels
 
 _FREQUENCIES = {"M": "monthly", "2M": "two-monthly", "4M": "four-monthly", "6M": "half-yearly"}
 

@@ -9,8 +9,8 @@ import numpy as np
 from amb.production.job import X11_TABLE, Kept
 from amb.production.measures import distance, roughness, seasonality_left
 from amb.production.panel import Panel
-from amb.production.scheme import Aggregate, Scheme, in_order, indirect_order
 from amb.production.workers import Failure
+from amb.settings.scheme import Aggregate, Scheme, in_order, indirect_order
 from diagnostics.verdict import severity, verdict_of
 from tramo.arrays import Array
 from tramo.span import Span

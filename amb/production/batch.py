@@ -8,17 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from amb.dates import period_index
-from amb.io.spec_file import read_plan
 from amb.production.aggregates import with_raw_aggregates
 from amb.production.batch_result import FROZEN_SPEC, Batch
 from amb.production.job import Wanted, adjust_one
 from amb.production.panel import Panel, panel_of
-from amb.production.plan import Plan
 from amb.production.reconciliation import constraints
 from amb.production.workers import Failure, map_by_key
-from amb.result import Result
-from amb.spec import DEFAULT, Spec
+from amb.results.result import Result
+from amb.series.dates import period_index
+from amb.settings.plan import Plan
+from amb.settings.spec import DEFAULT, Spec
+from amb.settings.spec_file import read_plan
 from tramo.errors import InputError
 
 SpecSource = Spec | Plan | str | os.PathLike[str] | None

@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.pipeline import adjust
 from amb.production.aggregates import Outcomes, comparison_row, derived, published
-from amb.production.forcing import TARGETS
+from amb.production.forcing import force_within
 from amb.production.job import BAND_TABLES, X11_TABLE, Kept, Wanted
 from amb.production.panel import Panel
-from amb.production.plan import Plan
 from amb.production.quality import FAILED, quality_table
 from amb.production.reconciliation import reconciled
 from amb.production.workers import Failure, attempt
-from amb.result import Result
-from amb.showing import ShownTable
+from amb.results.pipeline import adjust
+from amb.results.result import Result
+from amb.results.showing import ShownTable
+from amb.settings.plan import Plan
+from amb.settings.totals import TARGETS
 from diagnostics.verdict import VERDICTS
 from tramo.arrays import Array
 from tramo.errors import InputError, require_choice, suggestion
@@ -153,7 +154,7 @@ class Batch(ShownTable):
         assert totals is not None
         assert isinstance(kept, Kept)
         over = partial(kept.over, self._panel.span.length)
-        return totals.force_within(over("sa"), over(TARGETS[totals.target]), self._panel.span)
+        return force_within(totals, over("sa"), over(TARGETS[totals.target]), self._panel.span)
 
     @property
     def sa_direct(self) -> pd.DataFrame:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.adjustment import SIGNALS
-from amb.bands import band
-from amb.pipeline import adjust
+from amb.engine.adjustment import SIGNALS
+from amb.engine.bands import band
 from amb.production.measures import distance
 from amb.production.workers import Failure, attempt
-from amb.result import Result
-from amb.spec import Spec
+from amb.results.pipeline import adjust
+from amb.results.result import Result
+from amb.settings.spec import Spec
 from tramo.arrays import Array
 
 BAND_TABLES = ("sa_lower", "sa_upper")

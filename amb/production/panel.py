@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.dates import dates_of
 from amb.limits import MAX_OBSERVATIONS, MAX_SERIES
-from amb.observed import to_numbers
+from amb.series.dates import dates_of
+from amb.series.observed import to_numbers
 from tramo.arrays import Array, Integers
 from tramo.errors import InputError
 from tramo.span import Span

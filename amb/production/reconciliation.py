@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amb.production.scheme import Scheme, indirect_order
+from amb.settings.scheme import Scheme, indirect_order
 from tramo.arrays import Array
 from tramo.errors import InputError
 

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
 
-from amb.bands import require_count
+from amb.engine.bands import require_count
 from amb.production.processes import Processes, can_fork
 from amb.progress import track
 from tramo.errors import InputError

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from amb.io.targets import PathLike, check_targets, write_text
+from amb.io.output.targets import PathLike, check_targets, write_text
 
 __all__ = ["notebook_html", "plot", "write_report"]
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
 
-from amb.adjustment import KEPT, Adjustment
-from amb.bands import require_count
-from amb.methods.base import correct_bias
-from amb.result import Result
+from amb.engine.adjustment import KEPT, Adjustment
+from amb.engine.bands import require_count
+from amb.engine.methods.base import correct_bias
+from amb.results.result import Result
 from seats.component import Component
 from seats.extraction import extract
 from tramo.arima.filters import convolve, solve_forward

@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 
 import seats
-from amb.adjustment import Adjustment
-from amb.bands import require_count
-from amb.dates import period_index
-from amb.freezing import frozen_spec
-from amb.observed import LEAST_YEARS, Observed, observe
+from amb.engine.adjustment import Adjustment, run
+from amb.engine.bands import require_count
+from amb.engine.freezing import frozen_spec
 from amb.production.policies.release import percent_base
-from amb.production.policies.steps import run
-from amb.result import Result
-from amb.spec import Spec
+from amb.results.result import Result
+from amb.series.dates import period_index
+from amb.series.observed import LEAST_YEARS, Observed, observe
+from amb.settings.spec import Spec
 from diagnostics.forecasting import out_of_sample
 from diagnostics.innovations import innovations
 from diagnostics.residuals import residual_tests

@@ -10,8 +10,8 @@ from tramo.arima.forecasts import forecasts
 from tramo.fit import Fit
 from tramo.identify.calendar import PRICES, choose
 from tramo.identify.procedure import identify
-from tramo.identify.request import OrderLimits, Request
-from tramo.identify.scan import KINDS, scan
+from tramo.identify.request import KINDS, OrderLimits, Request
+from tramo.identify.scan import scan
 from tramo.regressors.calendar import CalendarOptions, TradingDays, calendar_choices
 from tramo.regressors.outliers import Outlier
 from tramo.sample import Sample

@@ -7,8 +7,8 @@ import numpy as np
 
 from tramo.arrays import Array, Flags
 from tramo.fit import Fit, refit
-from tramo.identify.request import OutlierSearch, Request
-from tramo.identify.scan import KINDS, Candidate, scan
+from tramo.identify.request import KINDS, OutlierSearch, Request
+from tramo.identify.scan import Candidate, scan
 from tramo.regressors.outliers import Outlier
 from tramo.sample import Sample
 from tramo.statistics.seasonality import robust_deviation

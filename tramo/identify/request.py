@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from tramo.arima.model import MAX_ORDERS, Orders, Sarima
 from tramo.conventions import OURS, Conventions
 from tramo.errors import InputError
-from tramo.identify.scan import KINDS
 from tramo.regressors.base import Regressor
 from tramo.regressors.calendar import Choice
+
+KINDS = ("AO", "LS", "TC", "RP")  # of outlier that the search knows
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,9 @@ import numpy as np
 from tramo.arima.filters import difference_transposed
 from tramo.arrays import Array, Flags
 from tramo.fit import Fit
+from tramo.identify.request import KINDS
 from tramo.jit import kernel
 from tramo.regressors.outliers import decay
-
-KINDS = ("AO", "LS", "TC", "RP")
 
 
 class Candidate(NamedTuple):

@@ -99,3 +99,11 @@ class Outlier:
 
     def __repr__(self) -> str:
         return self.name
+
+
+def is_outlier_name(name: str) -> bool:
+    try:
+        split_name(name)
+    except InputError:
+        return False
+    return True

@@ -4,9 +4,9 @@ The revision study and the workspace share them.
 """
 
 from amb.production.policies.factors import Factors
-from amb.production.policies.policy import POLICIES, Policy
 from amb.production.policies.release import PUBLISHED, Break, Release
 from amb.production.policies.steps import first_release, next_release, rerun, review
+from amb.settings.policy import POLICIES, Policy
 
 __all__ = [
     "POLICIES",

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from amb.adjustment import REMOVED, Adjustment
-from amb.effects import Prior, prior_terms
+from amb.engine.adjustment import REMOVED, Adjustment
+from amb.series.effects import Prior, prior_terms
 from tramo import Span
 from tramo.arrays import Array
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from amb.production.policies.factors import Factors
-from amb.production.policies.policy import Policy
-from amb.spec import Spec
+from amb.settings.policy import Policy
+from amb.settings.spec import Spec
 from tramo import Span
 from tramo.arrays import Array, Flags
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.observed import Observed
-from amb.preadjust import log_spec
-from amb.spec import Spec
+from amb.engine.fitting.mixed import log_spec
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
 from tramo import Span
 from tramo.regressors.outliers import Outlier
 

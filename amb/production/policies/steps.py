@@ -5,13 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.adjustment import Adjustment
-from amb.dates import period_index
-from amb.freezing import frozen_spec
-from amb.observed import Observed
-from amb.preadjust import preadjust
+from amb.engine.adjustment import Adjustment, run
+from amb.engine.freezing import frozen_spec
 from amb.production.policies.factors import Factors
-from amb.production.policies.policy import Policy
 from amb.production.policies.release import (
     PUBLISHED,
     Release,
@@ -20,14 +16,13 @@ from amb.production.policies.release import (
     with_closed_figures,
 )
 from amb.production.policies.specs import brought_up_to_date, same_settings, searching_from
-from amb.spec import Spec
+from amb.series.dates import period_index
+from amb.series.observed import Observed
+from amb.settings.policy import Policy
+from amb.settings.spec import Spec
 from tramo import InputError
 
 Engine = Callable[[Observed, Spec], Adjustment]
-
-
-def run(observed: Observed, spec: Spec) -> Adjustment:
-    return Adjustment.of(observed, spec, preadjust(observed, spec))
 
 
 def first_release(observed: Observed, spec: Spec, policy: Policy, engine: Engine = run) -> Release:

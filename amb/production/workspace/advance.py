@@ -5,15 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from amb.adjustment import Adjustment
-from amb.dates import period_index
-from amb.observed import Observed, observe
+from amb.engine.adjustment import Adjustment, run
 from amb.production.policies import Policy, Release, first_release, next_release, review
-from amb.production.policies.steps import run
 from amb.production.workspace.causes import model_changes, outliers_of, split_moves
 from amb.production.workspace.state import Figures
-from amb.result import Result
-from amb.spec import Spec
+from amb.results.result import Result
+from amb.series.dates import period_index
+from amb.series.observed import Observed, observe
+from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.arrays import Array
 

@@ -6,17 +6,17 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 
-from amb.bands import band
-from amb.dates import period_index
-from amb.observed import Observed
+from amb.engine.adjustment import run
+from amb.engine.bands import band
 from amb.production.job import BAND_TABLES, LEVEL
-from amb.production.policies.steps import run
 from amb.production.workers import Failure, map_in_workers
 from amb.production.workspace.causes import observed_of
 from amb.production.workspace.refreshing import Workers
 from amb.production.workspace.state import RAW, RETIRED, Figures, State
 from amb.progress import track
-from amb.spec import Spec
+from amb.series.dates import period_index
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.arrays import Array
 

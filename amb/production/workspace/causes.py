@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.dates import period_index
-from amb.observed import Observed
+from amb.engine.adjustment import run
 from amb.production.policies import Release
 from amb.production.policies.release import changed
 from amb.production.policies.specs import brought_up_to_date, same_settings
-from amb.production.policies.steps import run
 from amb.production.workspace.state import Figures
-from amb.spec import Spec
+from amb.series.dates import period_index
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.arrays import Array
 

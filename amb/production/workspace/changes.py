@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.dates import period_index
 from amb.production.workspace.causes import CAUSES
 from amb.production.workspace.reports import percent_of
 from amb.production.workspace.settings import same_plan
 from amb.production.workspace.state import Entry, State
 from amb.production.workspace.vintage import Vintage
+from amb.series.dates import period_index
 
 MOST_SERIES = 15
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from amb.io.targets import check_targets
+from amb.io.output.targets import check_targets
 from tramo.errors import InputError
 
 FORMAT = 1

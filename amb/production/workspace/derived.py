@@ -8,10 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.production.forcing import AnnualTotals
+from amb.production.forcing import force
 from amb.production.policies import PUBLISHED
 from amb.production.reconciliation import constraints, reconciled
-from amb.production.scheme import Scheme, indirect_order
 from amb.production.workspace.held_totals import force_rest, missed_years, unaffected
 from amb.production.workspace.state import (
     FAILED,
@@ -26,6 +25,8 @@ from amb.production.workspace.state import (
     closed_periods,
     held,
 )
+from amb.settings.scheme import Scheme, indirect_order
+from amb.settings.totals import AnnualTotals
 from tramo import InputError, Span
 from tramo.arrays import Array
 
@@ -88,7 +89,7 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
 
     def keeping(count: int) -> Array:
         count = max(min(count, published.stop - sa.start), 0) if published else 0
-        kept = held(totals.force(sa.values, target, span), before.over(span, FORCED), count)
+        kept = held(force(totals, sa.values, target, span), before.over(span, FORCED), count)
         return force_rest(totals, sa.values, target, span, kept[:count])
 
     closed = closed_periods(state.policy(name), sa, span)

@@ -5,8 +5,8 @@ import json
 import sqlite3
 from typing import Any
 
-from amb.io.spec_values import spec_from_values
-from amb.spec import Spec
+from amb.settings.spec import Spec
+from amb.settings.spec_values import spec_from_values
 from tramo.errors import InputError
 from tramo.regressors.calendar import Calendar
 

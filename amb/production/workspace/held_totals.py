@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.linalg import solve_banded
 
-from amb.production.annual_totals import complete_years, correction_scale, rho_and_lambda
-from amb.production.forcing import AnnualTotals
+from amb.engine.annual_totals import complete_years, correction_scale
+from amb.production.forcing import force
+from amb.settings.totals import AnnualTotals, rho_and_lambda
 from tramo import Span
 from tramo.arrays import Array, Integers
 
@@ -17,7 +18,7 @@ def force_rest(totals: AnnualTotals, sa: Array, target: Array, span: Span, kept:
     """
     first, count = len(kept), span.length - len(kept)
     if not first or not count:
-        return kept if first else totals.force(sa, target, span)
+        return kept if first else force(totals, sa, target, span)
     rho, power = rho_and_lambda(totals.method, totals.rho, totals.lambda_, span.period)
     years = complete_years(target, span, totals.first_period)
     years = years[years[:, -1] >= first]

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from amb.dates import period_index
 from amb.limits import MAX_OBSERVATIONS
 from amb.production.aggregates import with_raw_aggregates
 from amb.production.panel import Panel
-from amb.production.plan import Plan
 from amb.production.workspace.state import FAILED, PENDING, RAW, RETIRED, Figures, State
+from amb.series.dates import period_index
+from amb.settings.plan import Plan
 from tramo import InputError, Span
 from tramo.errors import suggestion
 
@@ -18,7 +18,7 @@ _MISSING = "It is not in the data. Give it, or retire it."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Request:
+class Command:
     """`series` names the only ones that are taken from `data` or reviewed; None stands for all."""
 
     plan: Plan
@@ -51,7 +51,7 @@ def joint_span(last: State, data: Panel | None) -> Span:
     return replace(old, start=start, length=length)
 
 
-def retired_after(last: State, request: Request, panel: Panel) -> set[str]:
+def retired_after(last: State, request: Command, panel: Panel) -> set[str]:
     """An aggregate that has left the plan retires by itself."""
     scheme = request.plan.aggregates
     retired = {name for name, entry in last.entries.items() if entry.status == RETIRED}
@@ -66,7 +66,7 @@ def retired_after(last: State, request: Request, panel: Panel) -> set[str]:
     return retired
 
 
-def raw_panel(last: State, request: Request, span: Span) -> tuple[Panel, set[str]]:
+def raw_panel(last: State, request: Command, span: Span) -> tuple[Panel, set[str]]:
     """The raw figures of all series and aggregates, and the names of those that are not derived."""
     series, problems, data = {}, {}, request.data
     for name, entry in last.entries.items():
@@ -90,7 +90,7 @@ def raw_panel(last: State, request: Request, span: Span) -> tuple[Panel, set[str
     return with_raw_aggregates(panel, request.plan.aggregates), set(series)
 
 
-def _require_overlap(last: State, request: Request, data: Panel) -> None:
+def _require_overlap(last: State, request: Command, data: Panel) -> None:
     if request.series is not None:
         require_known(request.series, {*data.series, *request.plan.aggregates}, "the data")
     elif last.entries and not last.entries.keys() & data.series.keys():

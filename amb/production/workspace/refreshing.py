@@ -14,7 +14,7 @@ from amb.production.reconciliation import constraints
 from amb.production.workers import Failure, map_in_workers
 from amb.production.workspace.advance import Advanced, Task, advance
 from amb.production.workspace.derived import failed, with_derived
-from amb.production.workspace.inputs import Request, joint_span, raw_panel, retired_after
+from amb.production.workspace.inputs import Command, joint_span, raw_panel, retired_after
 from amb.production.workspace.reports import report_of
 from amb.production.workspace.settings import as_stored
 from amb.production.workspace.state import (
@@ -44,7 +44,7 @@ class Workers:
     progress: bool = True
 
 
-def next_state(last: State, request: Request, workers: Workers) -> State:
+def next_state(last: State, request: Command, workers: Workers) -> State:
     span = joint_span(last, request.data)
     request = replace(request, plan=as_stored(request.plan, span))
     constraints(request.plan.aggregates)  # refuses now what could not be reconciled later
@@ -66,7 +66,7 @@ def next_state(last: State, request: Request, workers: Workers) -> State:
 
 
 def _outcomes(
-    names: list[str], state: State, panel: Panel, request: Request, workers: Workers
+    names: list[str], state: State, panel: Panel, request: Command, workers: Workers
 ) -> Iterator[tuple[str, Outcome]]:
     yield from ((name, Failure(panel.problems[name])) for name in names if name in panel.problems)
     names = [name for name in names if name not in panel.problems]
@@ -128,7 +128,7 @@ def _after_indirect(release: Release, before: Entry) -> Release:
     return replace(release, published=published)
 
 
-def _require_any(names: list[str], state: State, last: State, request: Request) -> None:
+def _require_any(names: list[str], state: State, last: State, request: Command) -> None:
     """A command that fails for all the series that it concerns is a mistake, and no vintage."""
     if request.data or request.review:
         names = list(filter(request.covers, names))
@@ -156,7 +156,7 @@ def _settled(name: str, state: State, last: State) -> Entry:
     )
 
 
-def _left_behind(entries: dict[str, Entry], request: Request) -> dict[str, Entry]:
+def _left_behind(entries: dict[str, Entry], request: Command) -> dict[str, Entry]:
     """An empty last cell is no failure, but must not pass unseen."""
     if not any(entry.report.get("new_periods") for entry in entries.values()):
         return {}

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from amb.io.spec_file import plan_from_values, plan_to_values
-from amb.io.spec_values import plain, spec_from_values, spec_to_values
 from amb.production.batch import SpecSource, plan_from
-from amb.production.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
 from amb.production.policies import Policy
-from amb.spec import Spec
+from amb.settings.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
+from amb.settings.spec import Spec
+from amb.settings.spec_file import plan_from_values, plan_to_values
+from amb.settings.spec_values import plain, spec_from_values, spec_to_values
 from tramo import Span
 from tramo.errors import naming
 

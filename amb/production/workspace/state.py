@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from amb.production.plan import Plan
 from amb.production.policies import Policy, Release
+from amb.settings.plan import Plan
 from tramo import Span
 from tramo.arrays import Array
 

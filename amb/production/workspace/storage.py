@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from amb.io.spec_file import plan_from_values, plan_to_values
-from amb.io.spec_values import spec_to_values
 from amb.production.policies import PUBLISHED, Break, Factors, Policy, Release
 from amb.production.workspace.documents import Documents, as_json
 from amb.production.workspace.state import RAW, Entry, Figures, State
-from amb.spec import Spec
+from amb.settings.spec import Spec
+from amb.settings.spec_file import plan_from_values, plan_to_values
+from amb.settings.spec_values import spec_to_values
 from amb.version import __version__
 from tramo import InputError, Span
 from tramo.arrays import Array, read_only

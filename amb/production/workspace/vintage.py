@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.dates import period_index
-from amb.production.plan import Plan
 from amb.production.policies import PUBLISHED
 from amb.production.workspace.causes import CAUSES
 from amb.production.workspace.derived import changed_by_reconciling
@@ -22,6 +20,8 @@ from amb.production.workspace.state import (
     Entry,
     State,
 )
+from amb.series.dates import period_index
+from amb.settings.plan import Plan
 from tramo.errors import require_choice
 
 TABLES = (*PUBLISHED, RAW, FORCED, RECONCILED)

@@ -7,20 +7,20 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from amb.io import write_tables
-from amb.io.targets import PathLike
+from amb.io.output.targets import PathLike
 from amb.production.batch import SpecSource
 from amb.production.panel import Panel, panel_of
-from amb.production.plan import POLICY, Plan
 from amb.production.workspace.bands import band_tables
 from amb.production.workspace.changes import Changes
 from amb.production.workspace.database import creating, require_free, transaction
-from amb.production.workspace.inputs import Request, require_known
+from amb.production.workspace.inputs import Command, require_known
 from amb.production.workspace.refreshing import Workers, next_state
 from amb.production.workspace.settings import edited, edited_for
 from amb.production.workspace.state import STATUSES, State
 from amb.production.workspace.storage import Storage
 from amb.production.workspace.vintage import Vintage
-from amb.spec import Spec
+from amb.settings.plan import POLICY, Plan
+from amb.settings.spec import Spec
 from tramo import InputError
 
 Names = str | Iterable[str]
@@ -79,7 +79,7 @@ class Workspace:
         panel, plan = _panel(data), edited(Plan(), spec, {**options, POLICY: policy})
         empty = State(0, panel.span, Plan(), {})
         state = next_state(
-            empty, Request(plan=plan, data=panel), Workers(workers, executor, progress)
+            empty, Command(plan=plan, data=panel), Workers(workers, executor, progress)
         )
         with creating(Path(path)) as connection:
             Storage(connection).save(state, empty, "create", str(note))
@@ -102,9 +102,9 @@ class Workspace:
         """
         panel, names = _panel(data), _names(series)
 
-        def request(last: State) -> Request:
+        def request(last: State) -> Command:
             plan = edited(last.plan, spec, {POLICY: policy})
-            return Request(plan=plan, data=panel, series=names)
+            return Command(plan=plan, data=panel, series=names)
 
         return self._run("refresh", request, dry_run, note)
 
@@ -119,9 +119,9 @@ class Workspace:
         """Identifies the models again, now, on the stored data or on `data`."""
         panel, names = None if data is None else _panel(data), _names(series)
 
-        def request(last: State) -> Request:
+        def request(last: State) -> Command:
             require_known(() if panel else names or (), last.entries, "the workspace")
-            return Request(plan=last.plan, data=panel, series=names, review=True)
+            return Command(plan=last.plan, data=panel, series=names, review=True)
 
         return self._run("review", request, dry_run, note)
 
@@ -141,10 +141,10 @@ class Workspace:
         """
         names = _names(series)
 
-        def request(last: State) -> Request:
+        def request(last: State) -> Command:
             require_known(names or (), last.entries, "the workspace")
             plan = last.plan if names else edited(last.plan, spec, settings)
-            return Request(plan=edited_for(plan, names, spec, settings) if names else plan)
+            return Command(plan=edited_for(plan, names, spec, settings) if names else plan)
 
         return self._run("edit", request, dry_run, note)
 
@@ -159,15 +159,15 @@ class Workspace:
     def _listed(self, command: str, series: Names, dry_run: bool, note: str) -> Changes:
         names = _names(series) or []
 
-        def request(last: State) -> Request:
+        def request(last: State) -> Command:
             require_known(names, last.entries, "the workspace")
             retire, restore = (names, []) if command == "retire" else ([], names)
-            return Request(plan=last.plan, retire=retire, restore=restore)
+            return Command(plan=last.plan, retire=retire, restore=restore)
 
         return self._run(command, request, dry_run, note)
 
     def _run(
-        self, command: str, request: Callable[[State], Request], dry_run: bool, note: str
+        self, command: str, request: Callable[[State], Command], dry_run: bool, note: str
     ) -> Changes:
         if dry_run:
             last = self._read(lambda storage: storage.load(releases=True))

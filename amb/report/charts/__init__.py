@@ -9,7 +9,7 @@ from typing import Any
 from amb.report.chart import Chart
 from amb.report.charts import checks, filters, series, structural, studies
 from amb.report.options import call
-from amb.result import Result
+from amb.results.result import Result
 from amb.studies.comparison import Comparison
 from amb.studies.revisions import RevisionStudy
 from tramo.errors import InputError, require_choice

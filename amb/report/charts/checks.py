@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from amb.adjustment import Adjustment
-from amb.diagnosis.battery import linearised
+from amb.assessment.battery import linearised
+from amb.engine.adjustment import Adjustment
 from amb.report.chart import BLUE, GREY, INK, ORANGE, RED, Chart, Mark, Panel, days
 from amb.report.charts.time import UNIT, name_of, period_name
-from amb.result import Result
+from amb.results.result import Result
 from diagnostics.innovations import has_noise
 from diagnostics.spectra import TRADING_DAYS, fewest
 from tramo import InputError, Span
@@ -44,7 +44,7 @@ def si_ratios(result: Result, unit: str = UNIT) -> Chart:
 
 def _seasonal_irregular(adjustment: Adjustment) -> Array:
     if adjustment.spec.method == "x11" and (details := adjustment.split().details):
-        return np.asarray(details.run.si_ratios[details.run.observed])
+        return np.asarray(details.si_ratios[details.observed])
     rest = linearised(adjustment, "irregular") + linearised(adjustment, "transitory")
     seasonal = adjustment.values()["seasonal"]
     return seasonal * np.exp(rest) if adjustment.preadjusted.fit.log else seasonal + rest

@@ -9,7 +9,7 @@ import seats
 from amb.report.chart import GREY, Chart, Mark, Panel, nth_line
 from amb.report.charts.checks import CYCLES, frequency_rules
 from amb.report.charts.time import COMPONENT_NAMES, name_of, period_name
-from amb.result import Result
+from amb.results.result import Result
 from amb.studies.comparison import Comparison
 from amb.studies.comparison.response import SIGNALS, concurrent_filter
 from diagnostics.innovations import has_noise

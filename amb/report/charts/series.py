@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from amb import bands
-from amb.adjustment import SIGNALS, Adjustment
+from amb.engine import bands
+from amb.engine.adjustment import SIGNALS, Adjustment
 from amb.report.chart import BLUE, GREY, INK, RED, Chart, Mark, Panel, band_mark
 from amb.report.charts.time import COMPONENT_NAMES, UNIT, Window, name_of, period_name
-from amb.result import Result
+from amb.results.result import Result
 from tramo.arrays import Array
 from tramo.errors import require_choice
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from amb.report.chart import Chart, Mark, Panel, band_mark, days
 from amb.report.charts.time import UNIT, name_of
-from amb.result import Result
+from amb.results.result import Result
 from tramo import InputError
 
 MOST_PATHS = 8

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amb import bands
+from amb.engine import bands
+from amb.engine.outlook import measured
 from amb.report.chart import BLUE, GREY, RED, Chart, Mark, Panel, band_mark, days, nth_line
 from amb.report.charts.time import COMPONENT_NAMES, UNIT, Window, name_of, period_name
-from amb.result import Result
+from amb.results.result import Result
+from amb.settings.spec import METHODS
 from amb.studies.comparison import Comparison
-from amb.studies.outlook import measured
 from amb.studies.revisions import RevisionStudy
-from amb.summary import METHOD_NAMES
 from tramo import InputError
 from tramo.arrays import Array
 
@@ -53,7 +53,7 @@ def _differences(results: Results, last: Window, unit: str, title: str = "") -> 
 def beside_x11(result: Result, years: int | None = 8, unit: str = UNIT) -> Chart:
     if result.spec.method == "x11":
         raise InputError("This result is X-11's own; amb.compare sets other methods beside it.")
-    own = METHOD_NAMES[result.spec.method]
+    own = METHODS[result.spec.method]
     results = {own: result, "X-11": result.x11}
     last = _window(results, years)
     panels = (

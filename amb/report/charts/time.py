@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from amb.bands import require_count
-from amb.observed import Observed
+from amb.engine.bands import require_count
 from amb.report.chart import days
+from amb.series.observed import Observed
 from tramo import Span
 
 UNIT = "Unit of the series"

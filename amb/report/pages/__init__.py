@@ -8,7 +8,7 @@ from amb.production.batch_result import Batch
 from amb.report.options import call
 from amb.report.page import Page
 from amb.report.pages import batch, comparison, result, revisions
-from amb.result import Result
+from amb.results.result import Result
 from amb.studies.comparison import Comparison, TableComparison
 from amb.studies.revisions import RevisionStudies, RevisionStudy
 from tramo import InputError

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from amb.bands import band
+from amb.engine.bands import band
 from amb.production.workers import Failure, attempt
 from amb.report.charts.series import movement, observed_order
 from amb.report.page import Fact, Facts
-from amb.result import Result
-from amb.summary import number_format as format_for
+from amb.results.result import Result
+from amb.series.formats import number_format as format_for
 from tramo.arrays import Array
 
 _VERDICTS = {

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from amb.io.spec_file import spec_text
 from amb.production.batch_result import Batch
 from amb.production.job import Kept
 from amb.report.chart import BLUE, GREY, days
@@ -15,6 +14,7 @@ from amb.report.html import date_format
 from amb.report.page import Block, Fact, Facts, Items, Page, Section, Text, part, table
 from amb.report.pages import result
 from amb.report.pages.overview import DETAILED, Detail, chosen_rows, overview
+from amb.settings.spec_file import spec_text
 from amb.version import __version__
 from tramo.arrays import Array
 

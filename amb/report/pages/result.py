@@ -5,14 +5,14 @@ from functools import partial
 
 import pandas as pd
 
-from amb.io.spec_file import spec_text
 from amb.production.measures import distance
 from amb.report.charts import checks, filters, series, structural, studies
 from amb.report.charts.time import name_of, period_name
 from amb.report.page import Block, Fact, Facts, Items, Page, Section, Table, Text, cell, part, table
 from amb.report.pages.answer import answer
-from amb.result import Result
-from amb.summary import METHOD_NAMES
+from amb.results.result import Result
+from amb.settings.spec import METHODS
+from amb.settings.spec_file import spec_text
 from amb.version import __version__
 
 Maker = tuple[str, Callable[[Result], Block]]  # with the title to show if it fails
@@ -72,7 +72,7 @@ def glance(result: Result) -> Page:
 def _heading(result: Result) -> tuple[str, str]:
     observed = result.adjustment.observed
     length, method = period_name(observed.span, observed.span.length), result.spec.method
-    return name_of(observed), f"{observed.span}, {length}, adjusted by {METHOD_NAMES[method]}"
+    return name_of(observed), f"{observed.span}, {length}, adjusted by {METHODS[method]}"
 
 
 def _reasons(result: Result) -> Items:

@@ -9,8 +9,8 @@ from amb.report.charts import studies as charts
 from amb.report.charts.time import name_of, period_name
 from amb.report.page import Block, Fact, Facts, Items, Page, Section, Table, Text, part, table
 from amb.report.pages.overview import Detail, chosen_rows, overview
+from amb.settings.spec import METHODS
 from amb.studies.revisions import RevisionStudies, RevisionStudy
-from amb.summary import METHOD_NAMES
 
 _COLUMNS: dict[str, Mapping[str, Any]] = {
     "growth": {"title": "revision of growth (points)", "kind": "fixed"},
@@ -44,7 +44,7 @@ def glance(study: RevisionStudy) -> Page:
 
 
 def _heading(study: RevisionStudy) -> tuple[str, str]:
-    method = METHOD_NAMES[study._history.spec.method]
+    method = METHODS[study._history.spec.method]
     return name_of(study._history.latest), f"Revisions in {study._extent}, adjusted by {method}"
 
 

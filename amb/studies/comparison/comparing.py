@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from amb.bands import require_count
-from amb.observed import observe
+from amb.engine.bands import require_count
 from amb.production.panel import panel_of
 from amb.production.workers import MAX_WORKERS, Failure, map_by_key
-from amb.spec import Spec
+from amb.series.observed import observe
+from amb.settings.spec import Spec
 from amb.studies.comparison.entries import of_methods, of_specs
 from amb.studies.comparison.of_series import Comparison
 from amb.studies.comparison.of_table import TableComparison

@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from amb.adjustment import Adjustment
-from amb.methods import METHODS
-from amb.observed import Observed
-from amb.preadjust import Preadjusted, preadjust
-from amb.spec import Spec, with_options
+from amb.engine.adjustment import Adjustment
+from amb.engine.preadjust import Preadjusted, preadjust
+from amb.series.observed import Observed
+from amb.settings.spec import METHODS, Spec, with_options
 from tramo.errors import InputError, require_choice
 
 QUICK_METHODS = ("seats", "x11", "bv4", "classical")

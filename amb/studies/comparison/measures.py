@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.adjustment import Adjustment
-from amb.bands import band
-from amb.diagnosis.battery import linearised, resolution
+from amb.assessment.battery import linearised, resolution
+from amb.engine.adjustment import Adjustment
+from amb.engine.bands import band
 from diagnostics.leftovers import seasonality_left
 from tramo.arrays import Array, Flags
 

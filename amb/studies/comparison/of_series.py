@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from amb.observed import Observed
 from amb.production.workers import Failure, attempt
-from amb.result import Result
-from amb.showing import ShownSeries
-from amb.spec import Spec
+from amb.results.result import Result
+from amb.results.showing import ShownSeries
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
 from amb.studies.comparison import measures, text
 from amb.studies.comparison.entries import SharedFits
 from amb.studies.comparison.studies import STUDIES, Effort, Study, chosen, run_study

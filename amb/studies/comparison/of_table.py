@@ -6,10 +6,10 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from amb.observed import Observed
 from amb.production.workers import Failure, map_by_key
-from amb.showing import ShownTable
-from amb.spec import Spec
+from amb.results.showing import ShownTable
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
 from amb.studies.comparison import text
 from amb.studies.comparison.measures import by_entry
 from amb.studies.comparison.of_series import Comparison

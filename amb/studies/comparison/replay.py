@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from amb.production.workers import Failure, attempt
-from amb.spec import Spec
+from amb.settings.spec import Spec
 from amb.studies.comparison.entries import SharedFits
 from amb.studies.comparison.measures import Scale, rms
 from amb.studies.revisions.history import History, label

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from amb.adjustment import Adjustment
-from amb.diagnosis.battery import linearised
-from amb.spec import Spec
+from amb.assessment.battery import linearised
+from amb.engine.adjustment import Adjustment
+from amb.settings.spec import Spec
 from amb.studies.comparison.measures import rms
 from tramo.arrays import Array
 
@@ -26,7 +26,9 @@ def concurrent_filter(run: Adjustment) -> pd.DataFrame:
     w[j] exp(-i f j). The gain is |H| and the phase delay -arg H / f.
     """
     span, split = run.observed.span, run.split()
-    spec = replace(run.spec, **{**split.settled, **split.fixed, **split.linear})
+    spec = replace(
+        run.spec, **{**split.choices.settled, **split.choices.fixed, **split.choices.linear}
+    )
     sample = run.preadjusted.fit.sample
     size = float(np.abs(sample.values).max()) or 1.0
     size = max(math.sqrt(run.preadjusted.fit.variance), 1e-4 * size)

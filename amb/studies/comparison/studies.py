@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from amb.adjustment import Adjustment
-from amb.freezing import frozen_spec
+from amb.engine.adjustment import Adjustment
+from amb.engine.freezing import frozen_spec
 from amb.production.workers import Failure, attempt
 from amb.progress import track
-from amb.spec import Spec
+from amb.settings.spec import Spec
 from amb.studies.comparison.entries import SharedFits
 from amb.studies.comparison.measures import Runs, Scale, by_entry, rms
 from amb.studies.comparison.replay import REVISIONS, revision_measures, triangles

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from amb.series.formats import WIDTH
 from amb.studies.comparison.ranking import MEASURES
 from amb.studies.comparison.studies import STUDIES
-from amb.summary import WIDTH
 
 _MOST_NOTES = 10
 

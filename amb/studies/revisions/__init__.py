@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from amb.limits import MAX_SERIES
-from amb.observed import observe
-from amb.spec import Spec, with_options
+from amb.series.observed import observe
+from amb.settings.spec import Spec, with_options
 from amb.studies.revisions.history import History
 from amb.studies.revisions.many import Replay, RevisionStudies, replay_table
 from amb.studies.revisions.study import RevisionStudy

@@ -9,8 +9,8 @@ from numbers import Real
 import pandas as pd
 
 from amb.production.policies import Policy
+from amb.series.formats import WIDTH
 from amb.studies.revisions.comparison import pooled
-from amb.summary import WIDTH
 from tramo import InputError
 
 TOLERANCE = 0.1  # points of growth

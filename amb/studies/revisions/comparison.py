@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from amb.dates import period_index
 from amb.production.policies import Policy, Release, first_release, next_release
 from amb.production.policies.steps import Engine
+from amb.series.dates import period_index
 from amb.studies.revisions.history import History, naming
 from amb.studies.revisions.statistics import mean_is_zero
 from amb.studies.revisions.triangle import Triangle

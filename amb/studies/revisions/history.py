@@ -8,12 +8,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from amb.adjustment import Adjustment
-from amb.bands import require_count
-from amb.observed import LEAST_YEARS, Observed, observe
-from amb.production.policies.steps import run
+from amb.engine.adjustment import Adjustment, run
+from amb.engine.bands import require_count
 from amb.progress import track
-from amb.spec import Spec
+from amb.series.observed import LEAST_YEARS, Observed, observe
+from amb.settings.spec import Spec
 from tramo import InputError, Span, errors
 
 MAX_VINTAGES = 600

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
-from amb.io.targets import PathLike
-from amb.observed import observe
+from amb.io.output.targets import PathLike
 from amb.production.policies import POLICIES
 from amb.production.workers import Failure, map_by_key
-from amb.showing import ShownTable
-from amb.spec import Spec
+from amb.results.showing import ShownTable
+from amb.series.observed import observe
+from amb.settings.spec import Spec
 from amb.studies.revisions import comparison
 from amb.studies.revisions.advice import TOLERANCE, Advice, advise, require_tolerance
 from amb.studies.revisions.comparison import Evidence

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtr
 
-from amb.adjustment import Adjustment
-from amb.studies.outlook import futures
+from amb.engine.adjustment import Adjustment
+from amb.engine.outlook import futures
 from amb.studies.revisions.history import History
 from amb.studies.revisions.statistics import FEWEST, first_and_later
 from amb.studies.revisions.triangle import COMPONENTS, Scale, Triangle

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from amb.dates import period_index
+from amb.series.dates import period_index
 from amb.studies.revisions.history import History, cut
 from amb.studies.revisions.triangle import Triangle, laid_on
 from tramo.arrays import Array

@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.bands import require_count
-from amb.io.targets import PathLike
+from amb.engine.adjustment import run
+from amb.engine.bands import require_count
+from amb.engine.outlook import longest_outlook
+from amb.io.output.targets import PathLike
 from amb.limits import MAX_LAG
-from amb.observed import LEAST_YEARS
 from amb.production.policies import POLICIES, Policy
-from amb.production.policies.steps import Engine, run
-from amb.showing import ShownSeries
+from amb.production.policies.steps import Engine
+from amb.results.showing import ShownSeries
+from amb.series.observed import LEAST_YEARS
+from amb.settings.spec import METHODS
 from amb.studies import stability
-from amb.studies.outlook import longest_outlook
 from amb.studies.revisions import comparison, statistics
 from amb.studies.revisions.advice import TOLERANCE, Advice, advise, require_tolerance
 from amb.studies.revisions.comparison import Evidence, Published
@@ -26,7 +28,6 @@ from amb.studies.revisions.model_check import FIGURES, against_model
 from amb.studies.revisions.triangle import Triangle
 from amb.studies.revisions.windows import windows
 from amb.studies.stability import SPAN_YEARS, SlidingSpans
-from amb.summary import METHOD_NAMES
 from tramo import InputError, Span
 from tramo.arrays import Array
 
@@ -199,7 +200,7 @@ class RevisionStudy(ShownSeries):
         """One screen of text, from the vintages alone."""
         history = self._history
         name = "Series" if history.latest.name is None else str(history.latest.name)
-        lines = [f"{name}: {self._extent}, adjusted by {METHOD_NAMES[history.spec.method]}"]
+        lines = [f"{name}: {self._extent}, adjusted by {METHODS[history.spec.method]}"]
         ages = [1, *(history.span.period * years for years in (1, 2, 3))]
         for of, unit in (("level", "percent"), ("growth", "points of growth")):
             table = self.statistics("sa", of).drop(columns="bias_t")

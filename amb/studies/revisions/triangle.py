@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from amb.dates import period_index
-from amb.studies.outlook import measured
+from amb.engine.outlook import measured
+from amb.series.dates import period_index
 from tramo import Span
 from tramo.arrays import Array, Integers
 from tramo.errors import require_choice

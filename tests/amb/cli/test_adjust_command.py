@@ -16,7 +16,7 @@ import amb
 from amb.cli import batch_files
 from amb.cli.app import run
 from amb.io import write_tables
-from amb.io.spec_file import read_plan
+from amb.settings.spec_file import read_plan
 from tests.tables import monthly_table
 
 TABLE = monthly_table(3)

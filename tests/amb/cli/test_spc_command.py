@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import amb
 from amb.cli.app import run
 from amb.io import safe_file_name, write_tables
-from amb.io.spc import run_spc
+from amb.programs.x13 import run_spc
 from tests.tables import monthly_table
 
 SPC = """

@@ -123,8 +123,8 @@ def test_large_file_is_refused_before_it_is_loaded(layout, limit, count, monkeyp
     forms = {"columns": frame, "rows": frame.T, "long": frame.stack()}
     text = (forms | {"two": two, "two across": two.T})[layout].to_csv()
     monkeypatch.setattr("amb.io.reading._LARGE", 0)
-    monkeypatch.setattr("amb.io.survey._HEAD_CELLS", 100)
-    for module in ("grid", "survey"):
+    monkeypatch.setattr("amb.io.layouts.survey._HEAD_CELLS", 100)
+    for module in ("cells.grid", "layouts.survey"):
         monkeypatch.setattr(f"amb.io.{module}.{limit}", count - 1)
     monkeypatch.delattr("amb.io.reading.split_cells")
     with pytest.raises(InputError, match=f"at least {count} "):
@@ -132,7 +132,7 @@ def test_large_file_is_refused_before_it_is_loaded(layout, limit, count, monkeyp
 
 
 def test_unpacking_stops_at_the_limit(monkeypatch):
-    monkeypatch.setattr("amb.io.sources.MAX_BYTES", 10_000)
+    monkeypatch.setattr("amb.io.cells.sources.MAX_BYTES", 10_000)
     with pytest.raises(InputError, match="limit of 10,000 bytes"):
         read(io.BytesIO(gzip.compress(b"1," * 10_000)))
 

@@ -123,7 +123,7 @@ def test_claimed_range_is_ignored_and_a_far_cell_refused(tmp_path):
 
 
 def test_workbook_that_unpacks_past_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("amb.io.sources.MAX_BYTES", 100_000)
+    monkeypatch.setattr("amb.io.cells.sources.MAX_BYTES", 100_000)
     path = edited(
         xlsx(tmp_path / "a.xlsx", Data=ROWS), b"<sheetData>", b"<sheetData>" + b" " * 100_000
     )

@@ -8,7 +8,7 @@ from amb.production.batch import adjust_many
 from amb.production.forcing import force_totals
 from amb.production.measures import distance, seasonality_left
 from amb.production.reconciliation import reconciled
-from amb.production.scheme import scheme_from
+from amb.settings.scheme import scheme_from
 from tests.tables import monthly_table
 
 RECONCILED = {"adjust": "direct", "reconcile": True}

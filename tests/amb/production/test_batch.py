@@ -6,8 +6,8 @@ import pytest
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import amb
-from amb.io.spec_file import write_spec
 from amb.production.batch import adjust_many
+from amb.settings.spec_file import write_spec
 from tests.tables import monthly_table
 
 EVERYTHING = {"with_bands": True, "with_x11": True}

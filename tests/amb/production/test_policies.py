@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import amb
-from amb.observed import observe
 from amb.production.policies import (
     POLICIES,
     PUBLISHED,
@@ -18,6 +17,7 @@ from amb.production.policies import (
     rerun,
     review,
 )
+from amb.series.observed import observe
 from tramo import Span
 
 Y = amb.datasets.load("airline")

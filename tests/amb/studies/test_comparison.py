@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import binomtest
 
 import amb
-from amb.methods.bv4 import filters as bv4
-from amb.methods.x11.linear import apply_filters
+from amb.engine.methods.bv4 import filters as bv4
+from amb.engine.methods.x11.linear import apply_filters
 from amb.studies.comparison import compare
 from amb.studies.comparison.ranking import MEASURES, rank
 from amb.studies.revisions import revisions

@@ -3,10 +3,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import amb
-from amb.production.forcing import AnnualTotals
-from amb.production.plan import Plan
 from amb.production.workspace import Workspace
 from amb.production.workspace.held_totals import force_rest
+from amb.settings.plan import Plan
+from amb.settings.totals import AnnualTotals
 from tests.tables import monthly_table
 from tramo import Span
 

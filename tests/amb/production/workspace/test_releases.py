@@ -8,11 +8,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import amb
-from amb.observed import observe
-from amb.production.plan import Plan
 from amb.production.policies import POLICIES, PUBLISHED, first_release, next_release
 from amb.production.workspace import Workspace
 from amb.production.workspace.causes import CAUSES
+from amb.series.observed import observe
+from amb.settings.plan import Plan
 from tests.tables import monthly_table
 
 TABLE = monthly_table(3, 112)

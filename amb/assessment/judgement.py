@@ -1,0 +1,110 @@
+"""The findings on an adjustment: those of the tests, and those that need none."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from amb.assessment.battery import removes_seasonal, seasonal_ratios
+from amb.engine.adjustment import Adjustment
+from diagnostics.innovations import has_noise
+from diagnostics.outcome import Outcome
+from diagnostics.quality import significance
+from diagnostics.verdict import Finding, Setting, findings
+from seats.approximation import divergence
+
+FEWEST_YEARS = 5
+MOST_GAPS = 0.2
+MOST_LOSS = 0.1  # in the log of the forecast error variance, from replacing the model
+
+
+def judge(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> list[Finding]:
+    """Worst first."""
+    preadjusted = adjustment.preadjusted
+    setting = Setting(
+        log=preadjusted.fit.log,
+        seasonal=removes_seasonal(adjustment),
+        trading_days=preadjusted.trading_days is not None,
+        model_based=adjustment.spec.method == "seats",
+    )
+    found = [*findings(tests, setting), *_of_data(adjustment, tests)]
+    found += [*_of_result(adjustment), *_of_decomposition(adjustment)]
+    return sorted(found, key=lambda finding: -finding.severity)
+
+
+def _of_data(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> Iterator[Finding]:
+    """Tests that cannot fail must not earn a "good"."""
+    fit = adjustment.preadjusted.fit
+    span, sample = fit.span, fit.estimation.sample
+    years = (sample.span.length - len(sample.gaps)) / span.period
+    if not has_noise(fit.estimation):
+        yield Finding(
+            "no_noise",
+            1.0,
+            "The model fits exactly, or but for a few steps, so it cannot be tested. Make sure "
+            "that the values are observations, and were not filled in or carried forward.",
+        )
+    elif years < FEWEST_YEARS or not tests["ljung_box"].made:
+        yield Finding(
+            "short",
+            1.0,
+            f"The model rests on {years:.3g} years of values, too few for the tests to find much. "
+            "Expect large revisions, and add earlier years if there are any.",
+        )
+    if (share := len(fit.sample.gaps) / span.length) > MOST_GAPS:
+        yield Finding(
+            "gaps",
+            1 + share,
+            f"{share:.0%} of the values are missing or set aside, and their estimates look more "
+            "regular than data would. Fill them from the source, or start the series later.",
+        )
+
+
+def _of_result(adjustment: Adjustment) -> Iterator[Finding]:
+    fit, values = adjustment.preadjusted.fit, adjustment.values()
+    never_negative = np.nanmin(adjustment.observed.values) >= 0
+    if never_negative and values["sa"].min() < -1e-9 * np.abs(values["y"]).max():
+        yield Finding(
+            "negative",
+            1.5,
+            "The adjusted series has negative values, though the series has none. Try "
+            "transform='log', or with zeros the pseudo-additive mode of X-11.",
+        )
+    if not fit.optimum.converged:
+        yield Finding(
+            "unsettled", 1.0, "The ARMA estimates did not settle. Try lower orders in arima."
+        )
+
+
+def _of_decomposition(adjustment: Adjustment) -> Iterator[Finding]:
+    preadjusted, fit = adjustment.preadjusted, adjustment.preadjusted.fit
+    if adjustment.spec.method != "seats" or fit.estimation.exact:
+        return
+    if removes_seasonal(adjustment):
+        ratios, year = seasonal_ratios(adjustment), fit.span.period
+        years = ratios[-year:], ratios[(len(ratios) - year) // 2 :][:year]
+        if all(significance(part, year) == "not significant" for part in years):
+            yield Finding(
+                "faint_seasonal",
+                1.1,
+                "The seasonal component is not significant, in the last year or in mid-series, so "
+                "the adjustment may only add revisions. Try seasonal=False.",
+            )
+    decomposed = preadjusted.decomposed[0].model
+    if decomposed != fit.model and divergence(fit.model, decomposed) > MOST_LOSS:
+        yield Finding(
+            "replaced",
+            1.2,
+            "The fitted model cannot be decomposed, and the one used in its place fits clearly "
+            "worse; see the notes. Try other arima orders, or method='x11'.",
+        )
+
+
+def remarks(adjustment: Adjustment) -> list[str]:
+    """What a reader of the verdict must know, though it is no fault."""
+    if removes_seasonal(adjustment):
+        return []
+    if adjustment.preadjusted.fit.seasonal:
+        return ["The model has no seasonal component, so no seasonality was taken out."]
+    if adjustment.spec.seasonal is False:
+        return ["No seasonality was taken out, as seasonal=False asks."]
+    return ["No seasonality was found, so none was taken out."]

@@ -1,0 +1,1 @@
+"""From a checked series and a spec to its components and their errors, as arrays."""

@@ -1,0 +1,193 @@
+"""Putting the effects back and undoing the transform: one piece of code for every method."""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+
+import numpy as np
+
+from amb.engine.bands import Estimate
+from amb.engine.methods.base import Split, banded_products
+from amb.engine.preadjust import Preadjusted, calendar_effect, preadjust
+from amb.series.effects import prior_terms
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
+from tramo.arrays import Array, Flags
+from tramo.regressors.mean import Mean
+
+KEPT = ("trend", "transitory", "irregular")
+REMOVED = ("seasonal", "calendar", "stochastic_td", "prior")
+# Each series of a result, as the components that make it up.
+SIGNALS = {
+    "y": (*KEPT, *REMOVED),
+    "sa": KEPT,
+    **{name: (name,) for name in ("trend", "seasonal", "calendar", "transitory", "irregular")},
+    **{name: (name,) for name in ("stochastic_td", "prior")},
+    "calendar_adjusted": (*KEPT, "seasonal", "stochastic_td", "prior"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """One run on arrays over the regular span. A horizon appends that many forecasts."""
+
+    observed: Observed
+    spec: Spec
+    preadjusted: Preadjusted
+    _splits: dict[int, Split] = field(default_factory=dict, repr=False)
+    _values: dict[int, dict[str, Array]] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, observed: Observed, spec: Spec, preadjusted: Preadjusted) -> "Adjustment":
+        """Runs the method at once, so that a refusal does not wait for the first use."""
+        adjustment = cls(observed, spec, preadjusted)
+        adjustment.values()
+        return adjustment
+
+    def split(self, horizon: int = 0) -> Split:
+        if horizon not in self._splits:
+            method = import_module(f"amb.engine.methods.{self.spec.method}")
+            self._splits[horizon] = method.split(self.preadjusted, self.spec, horizon)
+        return self._splits[horizon]
+
+    @property
+    def removes_stochastic_td(self) -> bool:
+        if self.spec.stochastic_td == "auto":
+            return self.preadjusted.trading_days is not None
+        return bool(self.spec.stochastic_td)
+
+    def parts(self, name: str) -> tuple[str, ...]:
+        """The method's parts that make up one of `SIGNALS`."""
+        homes = {part: part for part in SIGNALS["y"]}
+        if not self.removes_stochastic_td:
+            homes["stochastic_td"] = "transitory"
+        if not self.preadjusted.fit.seasonal:
+            homes["seasonal"] = "irregular"
+        return tuple(part for part, home in homes.items() if home in SIGNALS[name])
+
+    def is_factor(self, name: str) -> bool:
+        """Whether the series combines with the others by multiplication."""
+        if self.preadjusted.fit.log or self.split().pseudo_additive:
+            return True
+        return name == "calendar" and self.spec.transform == "mixed"
+
+    def values(self, horizon: int = 0) -> dict[str, Array]:
+        """All of `SIGNALS`, and "modelled": y with estimates where values were set aside."""
+        if horizon not in self._values:
+            self._values[horizon] = self._assemble(horizon)
+        return self._values[horizon]
+
+    def _on_model_scale(self, name: str, horizon: int) -> Array:
+        fit, split = self.preadjusted.fit, self.split(horizon)
+        # The mean stays in the series that a method splits.
+        own = [
+            r
+            for r in fit.regressors
+            if r.component == name and not isinstance(r, Mean) and r not in split.own.regressors
+        ]
+        total = fit.effect(own, horizon) if own else np.zeros(fit.span.length + horizon)
+        return sum((split.parts[part] for part in self.parts(name) if part in split.parts), total)
+
+    def _assemble(self, horizon: int) -> dict[str, Array]:
+        fit, calendar_fit = self.preadjusted.fit, self.preadjusted.calendar_fit
+        join, less = (np.multiply, np.divide) if fit.log else (np.add, np.subtract)
+        scaled = np.array([self._on_model_scale(name, horizon) for name in SIGNALS["y"]])
+        out = dict(zip(SIGNALS["y"], np.exp(scaled) if fit.log else scaled, strict=True))
+        modelled = np.exp(scaled.sum(axis=0)) if fit.log else scaled.sum(axis=0)
+        factors = np.exp(calendar_effect(calendar_fit, horizon)) if calendar_fit else 1.0
+        modelled = modelled * factors
+        for permanent in (False, True) if self.spec.priors else ():
+            factor, amount = prior_terms(self.spec.priors, permanent, fit.span.extended(horizon))
+            without, modelled = modelled, modelled * factor + amount
+            if permanent:
+                out["prior"] = join(out["prior"], less(modelled, without) / factors)
+        y = modelled.copy()
+        np.copyto(y[: fit.span.length], self.observed.values, where=~np.isnan(self.observed.values))
+        calendar_adjusted = less(y / factors, out["calendar"])
+        sa = less(
+            calendar_adjusted, join(join(out["seasonal"], out["stochastic_td"]), out["prior"])
+        )
+        out["irregular"] = less(sa, join(out["trend"], out["transitory"]))
+        if calendar_fit:
+            out["calendar"] = np.asarray(factors)
+        if self.split(horizon).pseudo_additive:
+            sa, out = _pseudo_additive(calendar_adjusted, out, fit.log)
+        return {
+            "y": y,
+            "sa": sa,
+            **out,
+            "calendar_adjusted": calendar_adjusted,
+            "modelled": modelled,
+        }
+
+    def estimate(
+        self, name: str, horizon: int = 0, lags: int = 0, classical: bool = False
+    ) -> Estimate:
+        """One of `SIGNALS`, or "modelled", with its error covariances up to `lags`."""
+        fit, signal = self.preadjusted.fit, "y" if name == "modelled" else name
+        share = fit.share([r for r in fit.regressors if r.component in SIGNALS[signal]])
+        if "irregular" in SIGNALS[signal] and name != "modelled":
+            # A value that was set aside is known, and its excess belongs to the irregular.
+            share[: len(fit.sample.gaps)] = ~np.isnan(self.observed.values[fit.sample.gaps])
+        covariances = self.split(horizon).errors.covariances(
+            self.parts(signal), share, lags, classical
+        )
+        if self.preadjusted.calendar_fit:
+            covariances = self._with_calendar_factors(covariances, name, horizon, classical)
+        if signal == "y" and self.spec.priors:
+            covariances = covariances * banded_products(self._prior_slope(horizon)[None], lags)
+        freedom = None if classical else max(fit.estimation.degrees_of_freedom, 1)
+        values, log = self.values(horizon), self.is_factor(name)
+        if log and not fit.log and self.split().pseudo_additive:
+            log = False  # the errors are in levels, and a factor is a ratio to the trend
+            if name in SIGNALS["y"] and name != "trend":
+                covariances = covariances * banded_products(1 / values["trend"][None], lags)
+        return Estimate(values[name], covariances, log, freedom)
+
+    def _prior_slope(self, horizon: int) -> Array:
+        """How y moves with the series that was modelled, on the scale of the fit."""
+        fit, y = self.preadjusted.fit, self.values(horizon)["modelled"]
+        span = fit.span.extended(horizon)
+        inner, inner_amount = prior_terms(self.spec.priors, False, span)
+        outer, outer_amount = prior_terms(self.spec.priors, True, span)
+        return 1 - (inner_amount * outer + outer_amount) / y if fit.log else inner * outer
+
+    def _known(self, horizon: int) -> Flags:
+        return np.append(~np.isnan(self.observed.values), np.zeros(horizon, bool))
+
+    def _with_calendar_factors(
+        self, covariances: Array, name: str, horizon: int, classical: bool
+    ) -> Array:
+        """Adds the error of a mixed model's calendar factors D, to first order.
+
+        Where y is known, y / D passes it to the irregular; elsewhere it is part of y's own error.
+        """
+        fit, values = self.preadjusted.calendar_fit, self.values(horizon)
+        assert fit is not None
+        lags, known = len(covariances) - 1, self._known(horizon)
+        if name in ("y", "modelled"):
+            covariances = covariances * banded_products(values["calendar"][None], lags)
+            weight = values["y"] * ~known
+        elif "irregular" in SIGNALS[name]:
+            weight = values["calendar_adjusted"] * known
+        else:
+            weight = np.full(len(known), float(name == "calendar"))
+        if classical or not weight.any():
+            return covariances
+        share = fit.share([r for r in fit.regressors if r.component == "calendar"])
+        rows = (fit.beta_root.T * share) @ fit.design(horizon)
+        return covariances + banded_products(rows * weight, lags)
+
+
+def run(observed: Observed, spec: Spec) -> Adjustment:
+    """The whole way from a checked series to its components."""
+    return Adjustment.of(observed, spec, preadjust(observed, spec))
+
+
+def _pseudo_additive(
+    calendar_adjusted: Array, components: dict[str, Array], log: bool
+) -> tuple[Array, dict[str, Array]]:
+    """sa, and the components as factors, where y = removed (sa + trend (seasonal - 1))."""
+    trend = components["trend"]
+    out = {name: x if log or name == "trend" else 1 + x / trend for name, x in components.items()}
+    sa = calendar_adjusted / out["prior"] - trend * (out["seasonal"] - 1)
+    return sa, out | {"irregular": sa / (trend * out["transitory"])}

@@ -1,0 +1,1 @@
+"""From a spec to the regARIMA fits that `tramo` makes for it."""

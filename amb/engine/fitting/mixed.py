@@ -1,0 +1,47 @@
+"""The two specs of the mixed model: calendar factors in logs, and the rest in levels."""
+
+from dataclasses import replace
+
+from amb.settings.spec import Spec
+from tramo.arima.model import MAX_ORDERS
+from tramo.regressors.outliers import is_outlier_name
+
+NO_CALENDAR = {
+    "trading_days": "none",
+    "stock_day": 31,
+    "leap_year": False,
+    "length_of_period": False,
+    "easter": "none",
+    "bridging_days": False,
+    "moving_holidays": "none",
+}
+
+
+def log_spec(spec: Spec) -> Spec:
+    """The spec of a mixed model's fit in logs."""
+    if spec.calendar_spec:
+        return replace(spec.calendar_spec, transform="log")
+    own = {name: x for name, x in spec.coefficients.items() if not _in_levels(name, spec)}
+    return replace(spec, transform="log", coefficients=own, starting_values={})
+
+
+def level_spec(spec: Spec) -> Spec:
+    regressors = [r for r in spec.regressors if _in_levels(r.name, spec)]
+    components = {n: c for n, c in spec.regressor_components.items() if c != "calendar"}
+    own = {name: x for name, x in spec.coefficients.items() if _in_levels(name, spec)}
+    return replace(
+        spec,
+        transform="none",
+        calendar_spec=None,
+        coefficients=own,
+        regressors=regressors,
+        regressor_components=components,
+        **NO_CALENDAR,  # type: ignore[arg-type]
+    )
+
+
+def _in_levels(name: str, spec: Spec) -> bool:
+    """Whether a coefficient of a mixed model belongs to its fit in levels."""
+    if name in (regressor.name for regressor in spec.regressors):
+        return spec.regressor_components.get(name) != "calendar"
+    return name in ("mean", *MAX_ORDERS.coefficient_names) or is_outlier_name(name)

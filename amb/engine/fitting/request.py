@@ -1,0 +1,48 @@
+"""What a spec asks of the identification."""
+
+from amb.engine.conventions import CONVENTIONS
+from amb.engine.fitting.length_factors import fixed_factors
+from amb.settings.spec import Spec
+from tramo import Span
+from tramo.identify.request import KINDS, OutlierSearch, Request
+from tramo.regressors.calendar import calendar_choices
+from tramo.regressors.outliers import Outlier
+
+
+def request_for(
+    spec: Spec, span: Span, interventions: list[Outlier], fixed: dict[str, float], notes: list[str]
+) -> Request:
+    choices, calendar_notes = calendar_choices(spec.calendar_options, span)
+    notes += calendar_notes
+    components = spec.regressor_components
+    own = [r.tabulated(span, components.get(r.name, "irregular")) for r in spec.regressors]
+    search = OutlierSearch(
+        kinds=tuple(kind for kind in KINDS if spec.outliers == "auto" or kind in spec.outliers),
+        critical_value=spec.critical_value,
+        first=span.ordinal(spec.outliers_from) if spec.outliers_from else None,
+        last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,
+    )
+    return Request(
+        log=spec.log,
+        seasonal=_switch(spec.seasonal),
+        mean=_switch(spec.mean),
+        orders=spec.order_limits,
+        calendar=choices,
+        given=(*fixed_factors(fixed, spec.log), *interventions, *own),
+        search=search,
+        fixed=fixed,
+        start=spec.starting_values,
+        shrinkage=uses_shrinkage(spec),
+        conventions=CONVENTIONS[spec.conventions].regression,
+        usable=CONVENTIONS[spec.conventions].is_admissible,
+    )
+
+
+def uses_shrinkage(spec: Spec) -> bool:
+    """Left to itself, only where the orders are not all given: a given model gets plain ML."""
+    automatic = CONVENTIONS[spec.conventions].shrinkage and not spec.order_limits.settled
+    return automatic if spec.shrinkage == "auto" else bool(spec.shrinkage)
+
+
+def _switch(value: str | bool) -> bool | None:
+    return value if isinstance(value, bool) else None

@@ -1,0 +1,83 @@
+"""From the user's series and spec to the regARIMA fit that every method starts from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+import seats
+from amb.engine.conventions import CONVENTIONS, Conventions
+from amb.engine.fitting.fit import fit_model
+from amb.engine.fitting.mixed import level_spec, log_spec
+from amb.limits import MAX_DESIGN
+from amb.series.effects import prior_terms
+from amb.series.observed import Observed
+from amb.settings.spec import Spec
+from tramo import InputError
+from tramo.arrays import Array
+from tramo.regarima import RegArima
+from tramo.regressors.calendar import TradingDays
+
+
+@dataclass(frozen=True, eq=False)
+class Preadjusted:
+    """The fit, and for the mixed model the fit in logs that gave its calendar factors."""
+
+    fit: RegArima
+    calendar_fit: RegArima | None
+    conventions: Conventions
+    notes: tuple[str, ...]
+
+    @cached_property
+    def decomposed(self) -> tuple[seats.Decomposition, tuple[str, ...]]:
+        """The canonical decomposition of the model or of its replacement, and notes on that."""
+        return self.conventions.decomposed(self.fit.model)
+
+    @property
+    def trading_days(self) -> TradingDays | None:
+        regressors = (self.calendar_fit or self.fit).regressors
+        return next((r for r in regressors if isinstance(r, TradingDays)), None)
+
+
+def calendar_effect(fit: RegArima, horizon: int = 0) -> Array:
+    """On the scale of the fit."""
+    return fit.effect([r for r in fit.regressors if r.component == "calendar"], horizon)
+
+
+def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
+    notes = list(observed.notes)
+    y, span = _without_priors(observed, spec, notes), observed.span
+    _require_size(y, spec)
+    conventions = CONVENTIONS[spec.conventions]
+    if spec.transform != "mixed":
+        return Preadjusted(fit_model(y, span, spec, notes), None, conventions, tuple(notes))
+    log_notes: list[str] = []
+    calendar_fit = fit_model(y, span, log_spec(spec), log_notes)
+    fit = fit_model(y / np.exp(calendar_effect(calendar_fit)), span, level_spec(spec), notes)
+    notes += [f"Fit in logs: {note}" for note in log_notes if note not in notes]
+    return Preadjusted(fit, calendar_fit, conventions, tuple(notes))
+
+
+def _require_size(y: Array, spec: Spec) -> None:
+    columns = int(np.isnan(y).sum()) + len(spec.regressors) + len(spec.interventions)
+    if columns * len(y) > MAX_DESIGN:
+        raise InputError(
+            f"The series has {columns} gaps, regressors and interventions; with {len(y):,} periods "
+            f"the limit is {MAX_DESIGN // len(y)}. Adjust a shorter stretch."
+        )
+
+
+def _without_priors(observed: Observed, spec: Spec, notes: list[str]) -> Array:
+    """The values to be modelled: less prior adjustments, and with gaps where they are set aside."""
+    y, span = observed.values.copy(), observed.span
+    for permanent in (True, False) if spec.priors else ():
+        factor, amount = prior_terms(spec.priors, permanent, span)
+        y = (y - amount) / factor
+    for label in spec.set_aside:
+        if span.start <= (ordinal := span.ordinal(label)) < span.stop:
+            y[ordinal - span.start] = np.nan
+        else:
+            notes.append(f"{label} was not set aside, since it lies outside the series ({span}).")
+    if np.isnan(y).sum() > len(y) / 2:
+        raise InputError("With set_aside, more than half of the series is missing.")
+    return y

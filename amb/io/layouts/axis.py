@@ -1,0 +1,267 @@
+"""Finds the column that holds the dates, or the two that hold the year and the month."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from amb.io.cells import words
+from amb.io.cells.grid import Grid, column_letters, encode, whole
+from amb.io.cells.stamps import NO_YEAR, is_plain_number, is_season, is_year, readings, sure_stamp
+from amb.io.cells.values import is_number
+from amb.io.layouts.dates import settle
+from amb.io.layouts.periods import LEFT_OUT, timeline
+from amb.io.options import ReadOptions, option
+from tramo.arrays import Flags, Integers
+from tramo.errors import InputError, suggestion
+
+FEW = 3  # so few dates may be a title, a footer or metadata
+HEAD = 200  # rows in which a header is looked for, and columns in which dates are
+_SMALL_COUNT = re.compile(r"(0?[1-9]|1[0-2])(\.0?)?")
+_FULL_YEAR = re.compile(r"[12][0-9]{3}")
+_AMOUNT = re.compile(r"[\d\s]*[.,]\d+(\s?\D{1,3})?|\d{1,3}([ .,']\d{3})+([.,]\d+)?|[\d.,]+e.?\d+")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Where the dates are. `distinct` counts those in a sample, to compare candidates."""
+
+    column: int
+    distinct: int
+    year_column: int | None = None
+    doubtful: bool = False  # may be codes such as 01.1.1, counts, or dates of publication
+
+    @property
+    def columns(self) -> set[int]:
+        return {self.column} if self.year_column is None else {self.column, self.year_column}
+
+
+@dataclass(frozen=True, eq=False)
+class Dated:
+    """The rows that hold figures, and the place of each in `index`."""
+
+    axis: Axis
+    index: pd.PeriodIndex
+    rows: Integers
+    positions: Integers
+    all_rows: Integers  # with those of another frequency
+
+    def repeats(self, groups: Integers) -> Flags:
+        """True for each row whose group has had its period before."""
+        slots = groups * len(self.index) + self.positions
+        if slots.max() < 4 * len(slots) and np.bincount(slots).max() == 1:  # far quicker
+            return np.zeros(len(slots), dtype=bool)
+        return np.asarray(pd.Index(slots).duplicated())
+
+
+def searched_columns(grid: Grid) -> list[int]:
+    return sorted({*range(min(grid.width, HEAD)), *range(max(grid.width - 3, 0), grid.width)})
+
+
+def share(test: Callable[[str], bool], texts: list[str]) -> float:
+    return sum(map(test, texts)) / max(len(texts), 1)
+
+
+def is_written_date(text: str) -> bool:
+    """A date with its year that cannot be taken for a number."""
+    if _AMOUNT.fullmatch(text) or is_plain_number(text):
+        return False
+    return any(s.year != NO_YEAR and s.months != 12 for s in readings(text).values())
+
+
+def is_small_count(text: str) -> bool:
+    return _SMALL_COUNT.fullmatch(text) is not None
+
+
+def _headed(sample: list[str], vocabulary: frozenset[str]) -> bool:
+    """Whether the last text above the first date has one of the words."""
+    first = next((k for k, text in enumerate(sample) if readings(text)), 0)
+    return first > 0 and words.mentions(sample[first - 1], vocabulary)
+
+
+def written_axes(grid: Grid, columns: list[int]) -> list[Axis]:
+    """The columns, and the pair of columns, that clearly hold dates; the best first."""
+    samples = {j: grid.sample(j) for j in searched_columns(grid) + columns}
+    samples = {j: sample for j, sample in samples.items() if not _holds_figures(sample)}
+    axes = []
+    for j, sample in samples.items():
+        if j not in columns:
+            continue
+        dates = {text for text in sample if is_written_date(text)}
+        seasons = share(is_season, sample)
+        if seasons > 0.4 and (dates or any(map(is_year, sample))):  # the year is given once
+            axes.append(Axis(j, round(seasons * len(sample)) + len(dates)))
+        elif dates:
+            likely = _headed(sample, words.TIME) or any(map(_FULL_YEAR.search, dates))
+            axes.append(
+                Axis(j, len(dates), doubtful=not likely or _headed(sample, words.PUBLICATION))
+            )
+    axes.extend(axis for axis in _pairs(grid, samples) if axis.columns & set(columns))
+    axes = [axis for axis in axes if not axis.doubtful and axis.distinct > FEW] or axes
+    most = max((axis.distinct for axis in axes), default=0)
+    return [axis for axis in axes if 2 * axis.distinct > most]
+
+
+def _holds_figures(sample: list[str]) -> bool:
+    """A quick test that spares most columns of a wide table the search for dates."""
+    some = sample[len(sample) // 2 :: len(sample) // 16 + 1]
+    return len(sample) > 30 and all(
+        _AMOUNT.fullmatch(text) and not is_small_count(text) and not is_year(text) for text in some
+    )
+
+
+def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
+    years = [j for j, sample in samples.items() if _holds_years(sample)]
+    for j, sample in sorted(samples.items(), key=lambda item: not _holds_months(item[1])):
+        named = share(is_season, sample) >= 0.5
+        if not named and share(is_small_count, sample) < 0.6:
+            continue
+        titled = any(words.consists_of(text, words.TIME) for text in sample[:20])
+        for y in sorted(years, key=lambda y: abs(y - j + 0.1)):
+            distinct = len(set(filter(is_year, samples[y])))
+            repeats = distinct <= len(sample) * 2 // 3
+            if repeats and y != j and (named or titled or y == j - 1):
+                count = min(len(sample), distinct * len(set(sample)))
+                yield Axis(j, count, y, doubtful=not (named or titled))
+                return
+
+
+def _holds_months(sample: list[str]) -> bool:
+    """By title or by name; such a column goes before one of quarters or days."""
+    titled = any(words.consists_of(text, words.MONTH & words.TIME) for text in sample[:20])
+    return titled or share(lambda text: words.fold(text) in words.MONTHS, sample) >= 0.5
+
+
+def _holds_years(sample: list[str]) -> bool:
+    """Years, perhaps given once each between a title and footnotes; not figures near 2000."""
+    if not any(map(is_year, sample)):
+        return False
+    numbers = sum(is_number(text) and not is_year(text) for text in sample)
+    return numbers <= len(sample) // 20
+
+
+def numeric_axes(grid: Grid, columns: list[int]) -> list[Axis]:
+    """A column of numbers such as 201501 or 2015.25 that has the title or the order of dates."""
+    for j in columns:
+        sample = grid.sample(j)
+        numbers = [text for text in sample if is_plain_number(text) or readings(text)]
+        dates = [text for text in numbers if readings(text) and not is_season(text)]
+        if not dates or len(dates) < 0.9 * len(numbers):
+            continue
+        plain = [float(text.replace(",", ".")) for text in dates if is_plain_number(text)]
+        stamps = [min(readings(text).values()) for text in dates]
+        ordered = len(dates) > 1 and any(
+            run in (sorted(run), sorted(run)[::-1]) for run in (plain, stamps)
+        )
+        if len(columns) == 1 or _headed(sample, words.TIME) or (j <= 1 and ordered):
+            return [Axis(j, len(set(dates)))]
+    return []
+
+
+def find_column(grid: Grid, wanted: str | int, name: str) -> int:
+    """The column that the option `name` gives by its title, its number from 1, or its letter."""
+    head = grid.cells[:HEAD]
+    if isinstance(wanted, str) and len(found := np.argwhere(head == wanted.strip())):
+        return int(found[0, 1])
+    for j, number in enumerate(grid.offsets()[1].tolist()):
+        if str(wanted) in (str(number), column_letters(number)):
+            return j
+    titles = [cell for cell in head[:10, :HEAD].flat if isinstance(cell, str)]
+    raise InputError(
+        f"No column is called {wanted!r}; {option(name)} takes a title or a number from 1."
+        + suggestion(wanted, titles)
+    )
+
+
+def date_rows(grid: Grid, axes: list[Axis], options: ReadOptions, notes: list[str]) -> Dated:
+    """Reads the dates of the first axis; any other must agree with it."""
+    dated = _read_axis(grid, axes[0], options, notes)
+    for rival in axes[1:]:
+        if not _agrees(grid, dated, rival):
+            row = int(dated.rows[0])
+            raise InputError(
+                f"There are two sets of dates, at {grid.place(row, axes[0].column)} and at "
+                f"{grid.place(row, rival.column)}, and they differ. Put each table in a file of "
+                f"its own or, if one set serves all series, set {option('date_column')}."
+            )
+    return dated
+
+
+def _agrees(grid: Grid, dated: Dated, rival: Axis) -> bool:
+    """Whether each of the rival's dates can be read to lie in the period of its row."""
+    starts = dated.index.asfreq("M", how="S")
+    first_months = (starts.year * 12 + starts.month - 1).tolist()
+    length = first_months[1] - first_months[0] if first_months[1:] else 12
+    codes, labels = date_labels(grid, rival)
+    for pair in np.unique(codes[dated.rows] * len(starts) + dated.positions).tolist():
+        code, position = divmod(pair, len(starts))
+        stamps = readings(labels[code]).values()
+        months = [s.year * 12 + s.month - 1 for s in stamps]
+        months += [s.year * 12 + (s.month - 1) * length for s in stamps if s.digits]
+        # Modulo a century, for two-digit years.
+        if stamps and all((month - first_months[position]) % 1200 >= length for month in months):
+            return False
+    return True
+
+
+def date_labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
+    """The date of each row as one text, encoded; a year that was given once is carried down."""
+    codes, texts = grid.coded(slice(None), axis.column)
+    seasons = [is_season(text) for text in texts]
+    if axis.year_column is not None:
+        year_codes, years = grid.coded(slice(None), axis.year_column)
+        seasons = [is_season(text) or is_small_count(text) for text in texts]
+    elif any(seasons):
+        year_codes = codes
+        years = [f"{s.year:02d}" if s and s.year != NO_YEAR else "" for s in map(sure_stamp, texts)]
+    else:
+        return codes, texts
+    given = np.array([bool(year) for year in years])[year_codes]
+    year_codes = year_codes[np.maximum.accumulate(np.arange(len(codes)) * given)]
+    pair_codes, pairs = pd.factorize(year_codes * len(texts) + codes)
+    labels = [
+        f"{whole(years[y])} {whole(texts[k])}" if seasons[k] else texts[k]
+        for y, k in (divmod(pair, len(texts)) for pair in pairs.tolist())
+    ]
+    label_codes, labels = encode(labels)
+    return label_codes[pair_codes], labels
+
+
+def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -> Dated:
+    codes, labels = date_labels(grid, axis)
+    written = np.array([is_written_date(text) for text in labels])
+    valid = np.array([bool(readings(text)) and not is_season(text) for text in labels])
+    if written.sum() > valid.sum() / 2:  # then a number is a code or a figure, unless a year
+        valid &= written | np.array([is_year(text) for text in labels])
+    rows = np.flatnonzero(valid[codes])
+    if not len(rows):
+        raise InputError(f"The dates from {grid.place(0, axis.column)} on lack their year.")
+    rows = rows[_is_no_caption(grid, axis, rows, codes[rows], labels)]
+    codes, used = pd.factorize(codes[rows])
+    texts = [labels[k] for k in used]
+
+    def quote(k: int) -> str:
+        return f"{texts[k]!r} ({grid.place(int(rows[(codes == k).argmax()]), axis.column)})"
+
+    stamps = settle(texts, quote, options, notes)
+    line = timeline(stamps, quote, options.frequency, notes, repeated=len(rows) > len(texts))
+    positions = line.positions[codes]
+    kept = positions != LEFT_OUT
+    return Dated(axis, line.index, rows[kept], positions[kept], rows)
+
+
+def _is_no_caption(
+    grid: Grid, axis: Axis, rows: Integers, codes: Integers, labels: list[str]
+) -> Flags:
+    """False for a date that stands alone in a form of its own: a title or a footer."""
+    others = np.delete(grid.filled, sorted(axis.columns), axis=1)
+    figures = np.asarray(others.any(axis=1))[rows]
+    if figures.all() or not figures.any():
+        return np.ones(len(rows), dtype=bool)
+    forms = encode([re.sub(r"[^\W\d]+\.?", "a", re.sub(r"\d+", "0", text)) for text in labels])[0]
+    keep = np.isin(forms[codes], forms[codes[figures]])
+    breaks = np.flatnonzero(np.diff(rows[: figures.argmax() + 1]) > 1)
+    keep[: breaks[-1] + 1 if len(breaks) else 0] = False  # above the header
+    return keep

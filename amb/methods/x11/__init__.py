@@ -1,1 +1,0 @@
-"""X-11, as the Census Bureau's X-13ARIMA-SEATS computes it."""

@@ -1,0 +1,1 @@
+"""Other programs' files, translated to specs and back."""

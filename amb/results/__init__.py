@@ -1,0 +1,1 @@
+"""`adjust`, and what it gives, as pandas values on the user's index."""

@@ -1,0 +1,1 @@
+"""The user's series, dates and regressors, checked and converted once."""

@@ -1,0 +1,1 @@
+"""All that can be set, as frozen values and as TOML. Nothing here adjusts a series."""

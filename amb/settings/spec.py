@@ -1,0 +1,230 @@
+"""Everything that can be set for an adjustment."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+from amb.limits import MAX_REGRESSORS
+from amb.series.dates import label_of
+from amb.series.effects import REGRESSOR_COMPONENTS, Prior, built, regressors_from
+from amb.series.observed import LARGEST
+from amb.settings.structural import StructuralSettings
+from amb.settings.x11 import X11Settings
+from tramo import InputError
+from tramo.errors import require_choice, suggestion
+from tramo.identify.request import KINDS, OrderLimits
+from tramo.regressors.calendar import Calendar, CalendarOptions
+from tramo.regressors.outliers import split_name
+
+# Each method's title, by the name of its module in `amb.engine.methods`.
+METHODS = {
+    "seats": "TRAMO-SEATS",
+    "x11": "X-11",
+    "structural": "the structural model",
+    "bv4": "BV4.1",
+    "classical": "classical decomposition",
+}
+CONVENTION_NAMES = ("amb", "x13")
+_SWITCH = ("auto", True, False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Spec:
+    """The settings of an adjustment; docs/reference.md describes each.
+
+    All that is left at "auto" is chosen from the series. A spec checks itself when it is built,
+    and `dataclasses.replace` makes variants.
+    """
+
+    method: str = "seats"
+    conventions: str = "amb"
+
+    transform: str = "auto"
+    arima: str = "auto"
+    seasonal: str | bool = "auto"
+    mean: str | bool = "auto"
+    coefficients: Mapping[str, float] = field(default_factory=dict, hash=False)
+    starting_values: Mapping[str, float] = field(default_factory=dict, hash=False)
+    shrinkage: str | bool = "auto"
+    model_from: str | None = None
+    model_until: str | None = None
+
+    trading_days: str = "auto"
+    stock_day: int = 31
+    stochastic_td: str | bool = "auto"
+    leap_year: str | bool = "auto"
+    length_of_period: bool = False
+    easter: str | int = "auto"
+    country: str | None = None
+    calendar: Calendar | None = None
+    month_groups: Any = None
+    bridging_days: str | bool = False
+    moving_holidays: Any = "auto"
+
+    outliers: str | Sequence[str] = "auto"
+    critical_value: float | None = None
+    outliers_from: str | None = None
+    outliers_until: str | None = None
+    interventions: Sequence[str] = ()
+    set_aside: Sequence[str] = ()
+    regressors: Any = ()
+    regressor_components: Mapping[str, str] = field(default_factory=dict, hash=False)
+    priors: Sequence[Prior] = ()
+
+    x11: X11Settings | None = None
+    structural: StructuralSettings | None = None
+    calendar_spec: "Spec | None" = None  # of the mixed model's fit in logs
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        require_choice("conventions", self.conventions, CONVENTION_NAMES)
+        require_choice("transform", self.transform, ("auto", "log", "none", "mixed"))
+        for name in ("seasonal", "mean", "shrinkage", "stochastic_td"):
+            require_choice(name, getattr(self, name), _SWITCH)
+        for name, normalise in _NORMAL_FORMS.items():
+            object.__setattr__(self, name, normalise(name, getattr(self, name)))
+        for name, value in vars(self.calendar_options).items():
+            object.__setattr__(self, name, value)
+        self._check_combinations()
+
+    def _check_combinations(self) -> None:
+        if any(self.order_limits.least[3:]) and self.seasonal is False:
+            raise InputError(
+                f"seasonal=False contradicts the seasonal part of arima={self.arima!r}."
+            )
+        if self.seasonal is False and (fixed := self.coefficients.keys() & {"sar1", "sma1"}):
+            raise InputError(f"seasonal=False contradicts the fixed coefficient {min(fixed)!r}.")
+        if self.structural and self.method != "structural":
+            raise InputError(f"structural settings do not apply to method={self.method!r}.")
+        if self.calendar_spec and self.transform != "mixed":
+            raise InputError("calendar_spec applies only to transform='mixed'.")
+        names = [regressor.name for regressor in self.regressors]
+        for name, component in self.regressor_components.items():
+            require_choice(f"The component of {name!r}", component, REGRESSOR_COMPONENTS)
+            if name not in names:
+                raise InputError(
+                    f"regressor_components names {name!r}, which is not among the regressors."
+                    f"{suggestion(name, names)}"
+                )
+
+    @cached_property
+    def calendar_options(self) -> CalendarOptions:
+        return CalendarOptions(**{f.name: getattr(self, f.name) for f in fields(CalendarOptions)})
+
+    @property
+    def log(self) -> bool | None:
+        """Whether the fit is in logs; None if the series is to decide. An X-11 mode implies it."""
+        if self.transform == "auto" and self.method == "x11" and self.x11:
+            by_mode = {"multiplicative": True, "log-additive": True, "additive": False}
+            return by_mode.get(self.x11.mode)
+        return {"log": True, "none": False}.get(self.transform)
+
+    @cached_property
+    def order_limits(self) -> OrderLimits:
+        return OrderLimits.parse(self.arima)
+
+    def __repr__(self) -> str:
+        own = ((f.name, getattr(self, f.name)) for f in fields(self))
+        changed = (f"{name}={value!r}" for name, value in own if value != getattr(DEFAULT, name))
+        return f"Spec({', '.join(changed)})"
+
+
+def with_options(spec: Spec | None, options: Mapping[str, Any]) -> Spec:
+    """`spec`, or the default one, overridden by options given by name."""
+    if spec is not None and not isinstance(spec, Spec):
+        raise InputError(f"spec must be an amb.Spec; got {spec!r:.80}. Give options by name.")
+    known = Spec.__dataclass_fields__
+    for name in options.keys() - known:
+        raise InputError(
+            f"There is no option {name!r}.{suggestion(name, known)} "
+            f"The options are {', '.join(known)}."
+        )
+    return replace(spec or DEFAULT, **options) if options else spec or DEFAULT
+
+
+def _listed(name: str, value: object) -> list[Any]:
+    if value is None:
+        return []
+    if isinstance(value, str | Prior):
+        return [value]
+    if not isinstance(value, Iterable) or isinstance(value, Mapping):
+        raise InputError(f"{name} takes a list; got {value!r:.80}.")
+    return list(value)
+
+
+def _mapping(name: str, value: object) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} takes a dict by name; got {value!r:.80}.")
+    return {str(key): entry for key, entry in value.items()}
+
+
+def _numbers_by_name(name: str, value: object) -> dict[str, float]:
+    numbers = _mapping(name, value)
+    for key, number in numbers.items():
+        if (
+            isinstance(number, bool)
+            or not isinstance(number, Real)
+            or not abs(float(number)) < LARGEST
+        ):
+            raise InputError(f"{name} must give {key!r} a finite number; got {number!r}.")
+    return {key: float(number) for key, number in numbers.items()}
+
+
+def _outlier_kinds(name: str, value: object) -> str | tuple[str, ...]:
+    if isinstance(value, str) and value in ("auto", "none"):
+        return value
+    kinds = [str(kind).upper().replace("RAMP", "RP") for kind in _listed(name, value)]
+    for kind in kinds:
+        require_choice(
+            "outliers, unless it is 'auto' or 'none', lists types, and each", kind, KINDS
+        )
+    return tuple(kind for kind in KINDS if kind in kinds) or "none"
+
+
+def _interventions(name: str, value: object) -> tuple[str, ...]:
+    names = [str(entry) for entry in _listed(name, value)]
+    if len(names) > MAX_REGRESSORS:
+        raise InputError(f"There are {len(names)} interventions; the limit is {MAX_REGRESSORS}.")
+    for entry in names:
+        split_name(entry)
+    return tuple(names)
+
+
+def _critical_value(name: str, value: object) -> float | None:
+    if value is not None and not (isinstance(value, Real) and 2 <= float(value) <= 1000):
+        raise InputError(
+            f"{name} must be a number of at least 2 and at most 1000, such as 3.5; got {value!r}."
+        )
+    return None if value is None else float(value)
+
+
+def _period(name: str, value: object) -> str | None:
+    return None if value is None else label_of(name, value)
+
+
+def _optional(kind: type[Any]) -> Any:
+    return lambda name, value: None if value is None else built(kind, value, name)
+
+
+_NORMAL_FORMS: dict[str, Any] = {
+    "coefficients": _numbers_by_name,
+    "starting_values": _numbers_by_name,
+    "model_from": _period,
+    "model_until": _period,
+    "outliers": _outlier_kinds,
+    "critical_value": _critical_value,
+    "outliers_from": _period,
+    "outliers_until": _period,
+    "interventions": _interventions,
+    "set_aside": lambda name, value: tuple(label_of(name, x) for x in _listed(name, value)),
+    "regressors": lambda _, value: regressors_from(value),
+    "regressor_components": _mapping,
+    "priors": lambda name, value: tuple(built(Prior, x, name) for x in _listed(name, value)),
+    "x11": _optional(X11Settings),
+    "structural": _optional(StructuralSettings),
+    "calendar_spec": _optional(Spec),
+}
+
+DEFAULT = Spec()
