@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from amb.production.forcing import force as force
+    from amb.production.forcing import force_within as force_within
     from amb.programs.x13 import SpcRun as SpcRun
     from amb.programs.x13 import read_spc as read_spc
     from amb.programs.x13 import run_spc as run_spc
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from amb.report import write_report as write_report
 
 _MODULES = {
+    "force": "amb.production.forcing",
+    "force_within": "amb.production.forcing",
     "SpcRun": "amb.programs.x13",
     "read_spc": "amb.programs.x13",
     "run_spc": "amb.programs.x13",

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from amb import door
 from amb.series.effects import built
+from tramo.arrays import Array
 from tramo.errors import InputError, require_choice
+from tramo.span import Span
 
 METHODS = ("proportional", "additive", "regression")
 # Each target, and the series of a result that holds it.
@@ -30,6 +33,12 @@ class AnnualTotals:
         require_choice("The target of annual totals", self.target, TARGETS)
         rho_and_lambda(self.method, self.rho, self.lambda_, 12)
         require_first_period(self.first_period, 12)
+
+    def force(self, sa: Array, target: Array, span: Span) -> Array:
+        return door.force(self, sa, target, span)
+
+    def force_within(self, sa: Array, target: Array, span: Span) -> Array:
+        return door.force_within(self, sa, target, span)
 
 
 def totals_from(given: object) -> AnnualTotals | None:
