@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import sqlite3
 from collections.abc import Iterator
@@ -90,7 +91,8 @@ def _name(draft: Path, path: Path) -> None:
 
 
 def _connect(path: Path, wait: float) -> sqlite3.Connection:
-    address = f"{path.absolute().as_uri()}?mode=rw"
+    # SQLite refuses a host in its address, so the server of a UNC path goes into the path.
+    address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + "?mode=rw"
     connection = sqlite3.connect(address, timeout=wait, isolation_level=None, uri=True)
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
