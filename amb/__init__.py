@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from amb.results.quarterly import quarterly_calendar_factors
     from amb.results.result import Result
     from amb.series.effects import Prior
+    from amb.settings.seats import SeatsSettings
     from amb.settings.spec import Spec
     from amb.settings.spec_file import read_spec, write_spec
     from amb.settings.structural import StructuralSettings
@@ -38,6 +39,7 @@ __all__ = [
     "Policy",
     "Prior",
     "Result",
+    "SeatsSettings",
     "Spec",
     "StructuralSettings",
     "Workspace",
@@ -67,6 +69,7 @@ _MODULES = {
     "Policy": "amb.production.policies",
     "Prior": "amb.series.effects",
     "Result": "amb.results.result",
+    "SeatsSettings": "amb.settings.seats",
     "Spec": "amb.settings.spec",
     "StructuralSettings": "amb.settings.structural",
     "Workspace": "amb.production.workspace",

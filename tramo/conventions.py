@@ -19,6 +19,11 @@ class Conventions:
     # Otherwise forecasts start from the model span and are conditional on its first values, and
     # SEATS takes the plain mean of the differenced series for the constant.
     exact_forecasts: bool
+    # What a transitory change keeps from one period to the next; None for 0.7 a month.
+    tc_rate: float | None = None
+
+    def decay(self, period: int) -> float:
+        return self.tc_rate or float(0.7 ** (12 / period))
 
 
 OURS = Conventions(

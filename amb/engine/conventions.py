@@ -1,8 +1,10 @@
 """Whose definitions a run follows, as one value."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import seats
+from amb.settings.spec import Spec
 from seats.bounds import bounded
 from seats.decomposition import split
 from tramo import Sarima, conventions
@@ -49,3 +51,14 @@ CONVENTIONS = {
     "amb": Conventions(conventions.OURS, seats.JDEMETRA_RULES, shrinkage=True),
     "x13": Conventions(conventions.CENSUS, seats.CENSUS_RULES, shrinkage=False, ar_snap=0.9702),
 }
+
+
+def conventions_of(spec: Spec) -> Conventions:
+    """The spec's conventions, with the definitions that it sets for itself."""
+    found = CONVENTIONS[spec.conventions]
+    if spec.tc_rate is not None:
+        found = replace(found, regression=replace(found.regression, tc_rate=spec.tc_rate))
+    if spec.seats:
+        own: dict[str, Any] = spec.seats.given()
+        found = replace(found, roots=replace(found.roots, **own))
+    return found

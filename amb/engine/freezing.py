@@ -46,6 +46,7 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         spec,
         regressors=[r for r in spec.regressors if r.name in used],
         regressor_components={n: c for n, c in spec.regressor_components.items() if n in used},
+        pretest=(),
         transform="log" if fit.log else "none",
         calendar_spec=None,
         arima=str(fit.model.orders),

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 import seats
-from amb.engine.conventions import CONVENTIONS, Conventions
+from amb.engine.conventions import Conventions, conventions_of
 from amb.engine.fitting.fit import fit_model
 from amb.engine.fitting.mixed import level_spec, log_spec
 from amb.limits import MAX_DESIGN
@@ -45,10 +45,12 @@ def calendar_effect(fit: RegArima, horizon: int = 0) -> Array:
 
 
 def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
+    if observed.within(spec.series_span) is not observed:
+        raise InputError("series_from and series_until do not apply here; cut the series instead.")
     notes = list(observed.notes)
     y, span = _without_priors(observed, spec, notes), observed.span
     _require_size(y, spec)
-    conventions = CONVENTIONS[spec.conventions]
+    conventions = conventions_of(spec)
     if spec.transform != "mixed":
         return Preadjusted(fit_model(y, span, spec, notes), None, conventions, tuple(notes))
     log_notes: list[str] = []

@@ -14,6 +14,7 @@ from amb.production.measures import distance
 from amb.production.workers import Failure, attempt
 from amb.results.pipeline import adjust
 from amb.results.result import Result
+from amb.series.dates import dates_of
 from amb.settings.spec import Spec
 from tramo.arrays import Array
 
@@ -73,7 +74,7 @@ def adjust_one(periods: pd.PeriodIndex, wanted: Wanted, item: tuple[str, Array, 
             tables[X11_TABLE] = second
             quality |= {f"x11_{k}": x for k, x in distance(values["sa"], second)._asdict().items()}
     quality["notes"] = " ".join(result.notes)
-    first = int(np.isnan(y).argmin())
+    first = result.adjustment.observed.span.start - dates_of(periods[:1]).ordinals.item()
     return Kept(
         slice(first, first + len(values["y"])),
         {table: float(x[0]) if (x == x[0]).all() else x for table, x in tables.items()},

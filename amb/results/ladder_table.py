@@ -40,7 +40,7 @@ def structural_ladder(
             "The ladder fits every rung of the structural method; leave out method and "
             "structural.rung."
         )
-    preadjusted = preadjust(observe(y, start, period), spec)
+    preadjusted = preadjust(observe(y, start, period, spec.series_span), spec)
     handover = hand_over(preadjusted, spec, settings, on_demand=False)
     ladder = climb_ladder(handover.problem, settings)
     rows = [_row(rung) | {"best": rung is ladder.best} for rung in ladder.rungs]

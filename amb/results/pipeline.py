@@ -30,4 +30,4 @@ def adjust(
         InputError: for anything that the user can put right.
     """
     spec = with_options(spec, options)
-    return Result(run(observe(y, start, period), spec))
+    return Result(run(observe(y, start, period, spec.series_span), spec))

@@ -10,12 +10,14 @@ import pandas as pd
 from amb.limits import MAX_GAPS, MAX_OBSERVATIONS
 from amb.series.dates import FREQUENCIES, NO_DATES, dates_of, index_like, label_of, period_index
 from tramo import InputError, Span
-from tramo.arrays import Array, Integers, read_only
+from tramo.arrays import Array, Flags, Integers, read_only
 from tramo.span import PERIODS
 
 LEAST_YEARS = 3
 # Squares and their sums must stay within floating point.
 LARGEST, SMALLEST = 1e100, 1e-100
+Ends = tuple[str | None, str | None]  # the first and the last period, where there is a limit
+WHOLE: Ends = (None, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +50,20 @@ class Observed:
         """The series on a PeriodIndex without holes."""
         return pd.Series(self.values, period_index(self.span), name=self.name, copy=True)
 
+    def within(self, ends: Ends) -> "Observed":
+        """The part between two periods, on the same index; the series itself if that is all."""
+        if ends == WHOLE or _between(self.span.ordinals, self.span, ends).all():
+            return self
+        return observe(self.series(self.values, self.name), within=ends)
 
-def observe(y: Any, start: object = None, period: int | None = None) -> Observed:
-    """Takes a Series with dates, or anything array-like with `start` and `period`."""
+
+def observe(
+    y: Any, start: object = None, period: int | None = None, within: Ends = WHOLE
+) -> Observed:
+    """Takes a Series with dates, or anything array-like with `start` and `period`.
+
+    Values outside the periods `within` count as absent.
+    """
     if isinstance(y, pd.DataFrame):
         if y.shape[1] != 1:
             raise InputError(
@@ -70,9 +83,19 @@ def observe(y: Any, start: object = None, period: int | None = None) -> Observed
         raise InputError(f"period is {period!r}, but the dates have {dates.period} periods a year.")
     calendar = Span(dates.period, 0, 0, dates.month_offset)
     numbers = to_numbers(y, "The series")
+    if within != WHOLE:
+        numbers = np.where(_between(dates.ordinals, calendar, within), numbers, np.nan)
+        if np.isnan(numbers).all():
+            raise InputError("The series has no values between series_from and series_until.")
     span, values, rows = _regular(numbers, dates.ordinals, calendar)
     notes = (dates.note,) if dates.note else ()
     return Observed(read_only(values), span, y.name, y.index, rows, notes)
+
+
+def _between(ordinals: Integers, calendar: Span, ends: Ends) -> Flags:
+    first = calendar.ordinal(ends[0]) if ends[0] else -np.inf
+    last = calendar.ordinal(ends[1]) if ends[1] else np.inf
+    return (ordinals >= first) & (ordinals <= last)
 
 
 def _dated(y: Any, start: object, period: int | None) -> "pd.Series[Any]":

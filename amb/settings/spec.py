@@ -10,6 +10,7 @@ from amb.limits import MAX_REGRESSORS
 from amb.series.dates import label_of
 from amb.series.effects import REGRESSOR_COMPONENTS, Prior, built, regressors_from
 from amb.series.observed import LARGEST
+from amb.settings.seats import SeatsSettings
 from amb.settings.structural import StructuralSettings
 from amb.settings.x11 import X11Settings
 from tramo import InputError
@@ -48,6 +49,8 @@ class Spec:
     coefficients: Mapping[str, float] = field(default_factory=dict, hash=False)
     starting_values: Mapping[str, float] = field(default_factory=dict, hash=False)
     shrinkage: str | bool = "auto"
+    series_from: str | None = None
+    series_until: str | None = None
     model_from: str | None = None
     model_until: str | None = None
 
@@ -65,14 +68,17 @@ class Spec:
 
     outliers: str | Sequence[str] = "auto"
     critical_value: float | None = None
+    tc_rate: float | None = None
     outliers_from: str | None = None
     outliers_until: str | None = None
     interventions: Sequence[str] = ()
     set_aside: Sequence[str] = ()
     regressors: Any = ()
     regressor_components: Mapping[str, str] = field(default_factory=dict, hash=False)
+    pretest: Sequence[str] = ()
     priors: Sequence[Prior] = ()
 
+    seats: SeatsSettings | None = None
     x11: X11Settings | None = None
     structural: StructuralSettings | None = None
     calendar_spec: "Spec | None" = None  # of the mixed model's fit in logs
@@ -108,6 +114,12 @@ class Spec:
                     f"regressor_components names {name!r}, which is not among the regressors."
                     f"{suggestion(name, names)}"
                 )
+        for name in self.pretest:
+            require_choice("An entry of pretest", name, ("trading_days", "easter", *names))
+
+    @property
+    def series_span(self) -> tuple[str | None, str | None]:
+        return self.series_from, self.series_until
 
     @cached_property
     def calendar_options(self) -> CalendarOptions:
@@ -200,6 +212,12 @@ def _critical_value(name: str, value: object) -> float | None:
     return None if value is None else float(value)
 
 
+def _rate(name: str, value: object) -> float | None:
+    if value is not None and not (isinstance(value, Real) and 0 < float(value) < 1):
+        raise InputError(f"{name} must be a number between 0 and 1, such as 0.7; got {value!r}.")
+    return None if value is None else float(value)
+
+
 def _period(name: str, value: object) -> str | None:
     return None if value is None else label_of(name, value)
 
@@ -211,10 +229,13 @@ def _optional(kind: type[Any]) -> Any:
 _NORMAL_FORMS: dict[str, Any] = {
     "coefficients": _numbers_by_name,
     "starting_values": _numbers_by_name,
+    "series_from": _period,
+    "series_until": _period,
     "model_from": _period,
     "model_until": _period,
     "outliers": _outlier_kinds,
     "critical_value": _critical_value,
+    "tc_rate": _rate,
     "outliers_from": _period,
     "outliers_until": _period,
     "interventions": _interventions,
@@ -222,6 +243,8 @@ _NORMAL_FORMS: dict[str, Any] = {
     "regressors": lambda _, value: regressors_from(value),
     "regressor_components": _mapping,
     "priors": lambda name, value: tuple(built(Prior, x, name) for x in _listed(name, value)),
+    "pretest": lambda name, value: tuple(dict.fromkeys(map(str, _listed(name, value)))),
+    "seats": _optional(SeatsSettings),
     "x11": _optional(X11Settings),
     "structural": _optional(StructuralSettings),
     "calendar_spec": _optional(Spec),

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from tramo.errors import InputError, require_choice
+from tramo.regressors.calendar.parsing import whole_number
 from tramo.span import PERIODS
 
 MODES = ("multiplicative", "additive", "log-additive", "pseudo-additive")
@@ -25,6 +26,9 @@ class X11Settings:
         "auto" (by the moving seasonality ratio); or one of these for each month, January first.
     henderson: the odd length of the trend filter, or "auto" (by the I/C ratio).
     sigma_limits: an irregular loses weight from the first limit on, and has none at the second.
+    calendar_sigma: "none" takes sigma from the five years around; "all" gives each month its own,
+        over all years; "significant" does so if Cochran's test tells the months apart; and a list
+        of months or quarters, from 1, gives one sigma to those and one to the others.
     forecasts, backcasts: periods by which the model extends the series; "auto" is one year.
     chosen_seasonal, chosen_hendersons: what the two automatic choices are held at, as a frozen spec
         records them: the filter of D10, and the lengths for B7, C7, D7 and D12. Setting a filter
@@ -35,6 +39,7 @@ class X11Settings:
     seasonal_filter: str | tuple[str, ...] = "auto"
     henderson: int | Literal["auto"] = "auto"
     sigma_limits: tuple[float, float] = (1.5, 2.5)
+    calendar_sigma: str | tuple[int, ...] = "none"
     forecasts: int | Literal["auto"] = "auto"
     backcasts: int | Literal["auto"] = 0
     chosen_seasonal: str = "auto"
@@ -48,6 +53,7 @@ class X11Settings:
             "seasonal_filter": _seasonal_filter(self.seasonal_filter),
             "henderson": _count("henderson", self.henderson, range(3, LONGEST_HENDERSON + 1, 2)),
             "sigma_limits": _sigma_limits(self.sigma_limits),
+            "calendar_sigma": _calendar_sigma(self.calendar_sigma),
             "forecasts": _count("forecasts", self.forecasts, range(LONGEST_EXTENSION + 1)),
             "backcasts": _count("backcasts", self.backcasts, range(LONGEST_EXTENSION + 1)),
         }
@@ -83,6 +89,15 @@ def _seasonal_filter(value: Any) -> str | tuple[str, ...]:
     for name in value if listed else [value]:
         require_choice("X-11's seasonal_filter", name, SEASONAL_FILTERS)
     return tuple(map(str, value)) if listed else str(value)
+
+
+def _calendar_sigma(value: object) -> str | tuple[int, ...]:
+    if isinstance(value, list | tuple) and value:
+        months = {whole_number("A month of X-11's calendar_sigma", x, 1, 12) for x in value}
+        return tuple(sorted(months))
+    name = "X-11's calendar_sigma, unless it lists months,"
+    require_choice(name, value, ("none", "all", "significant"))
+    return str(value)
 
 
 def _chosen_hendersons(value: object) -> tuple[int, ...]:

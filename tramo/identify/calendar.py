@@ -19,6 +19,7 @@ PRICES = {
     "leap_year": (4.0, 2.0),
     "bridging_days": (2.0, 2.0),
     "moving_holiday": (4.0, 2.0),
+    "user": (0.0, 2.0),  # Akaike's
     "mean": (1.0, 2.0),
 }
 # Where the kind of day matters, one day more is likely to matter too.

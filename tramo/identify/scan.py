@@ -9,7 +9,6 @@ from tramo.arrays import Array, Flags
 from tramo.fit import Fit
 from tramo.identify.request import KINDS
 from tramo.jit import kernel
-from tramo.regressors.outliers import decay
 
 
 class Candidate(NamedTuple):
@@ -34,7 +33,8 @@ def scan(fit: Fit, allowed: Flags, longest_ramp: int, least_gain: float) -> list
     last_innovation[0, -1] = 1.0
     rows = regression.whitener.transposed(np.concatenate([regression.white, last_innovation]))
     duals = difference_transposed(fit.model.delta, rows)
-    best = _scan(duals, decay(fit.model.period), allowed, longest_ramp, least_gain).tolist()
+    rate = fit.sample.conventions.decay(fit.model.period)
+    best = _scan(duals, rate, allowed, longest_ramp, least_gain).tolist()
     return [
         Candidate(kind, int(at) - (kind == "RP"), int(at + length) - 1, gain)
         for kind, (gain, at, length) in zip(KINDS, best, strict=True)

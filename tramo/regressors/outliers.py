@@ -22,11 +22,6 @@ _DATE = r"\d{4}(?:-?Q[1-4]|[-M]\d\d?(?:-\d\d)?)"
 _NAME = re.compile(rf"(AO|TC|LS|SO) ?({_DATE})|(RP|TL)S? ?({_DATE}):({_DATE})")
 
 
-def decay(period: int) -> float:
-    """What a transitory change keeps from one period to the next: 0.7 a month."""
-    return float(0.7 ** (12 / period))
-
-
 def split_name(name: object) -> tuple[str, str, str]:
     """The type, the first date and the last of a name such as LS2008-11 or RP2008Q1:2008Q4."""
     found = _NAME.fullmatch(name.strip().upper()) if isinstance(name, str) else None
@@ -84,7 +79,7 @@ class Outlier:
                 return ((t >= 0) & (t <= length)).astype(float)
             case "TC":
                 # Past 1e-30 the tail is cut, since subnormal numbers are slow.
-                tail = decay(span.period) ** np.abs(t)
+                tail = self.conventions.decay(span.period) ** np.abs(t)
                 return np.where((t >= 0) & (tail > 1e-30), tail, 0.0)
             case "LS":
                 return np.where(t < 0, -1.0, 0.0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tramo.arrays import Array
 from tramo.errors import InputError
+from tramo.regressors.base import Regressor
 from tramo.span import Span
 
 
@@ -37,3 +38,21 @@ class Tabulated:
                 f"it is needed from {span}."
             )
         return column[:, None]
+
+
+@dataclass(frozen=True)
+class Group:
+    """Regressors of one component that enter and leave a model together."""
+
+    members: tuple[Regressor, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for member in self.members for name in member.names)
+
+    @property
+    def component(self) -> str:
+        return self.members[0].component
+
+    def columns(self, span: Span) -> Array:
+        return np.hstack([member.columns(span) for member in self.members])

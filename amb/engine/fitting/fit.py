@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.engine.conventions import CONVENTIONS
+from amb.engine.conventions import conventions_of
 from amb.engine.fitting.length_factors import fixed_factors, with_census_leap_year
 from amb.engine.fitting.model_span import model_span_of, shows_in, touches
+from amb.engine.fitting.pretest import pretest_notes
 from amb.engine.fitting.request import request_for
 from amb.series.observed import LARGEST
 from amb.settings.spec import Spec
@@ -18,13 +19,13 @@ from tramo.identify.request import Request
 from tramo.identify.transform import levels_note, may_set_aside, zeros_note
 from tramo.regarima import RegArima, carry_over
 from tramo.regressors.outliers import Outlier, is_outlier_name
-from tramo.regressors.tabulated import Tabulated
+from tramo.regressors.tabulated import Group, Tabulated
 
 MOST_LOG_EFFECT = 30.0  # of a regressor: a factor of 1e13
 
 
 def fit_model(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
-    regression = CONVENTIONS[spec.conventions].regression
+    regression = conventions_of(spec).regression
     interventions = sorted({Outlier.parse(name, span, regression) for name in spec.interventions})
     model_span = model_span_of(span, spec)
     for outlier in interventions:
@@ -50,7 +51,7 @@ def fit_model(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
         fit = carry_over(fit, y, span, beyond, {**fixed, **fit.sample.fixed})
     if (fixed or spec.regressors) and fit.log:
         _require_finite_factors(fit)
-    notes += fit.notes
+    notes += [*fit.notes, *pretest_notes(fit, spec)]
     return fit
 
 
@@ -76,7 +77,7 @@ def _identify_on_part(
 
 def _require_finite_factors(fit: RegArima) -> None:
     too_far = np.abs(fit.stochastic).max() > math.log(LARGEST)
-    suspects = [r for r in fit.regressors if too_far or isinstance(r, Tabulated)]
+    suspects = [r for r in fit.regressors if too_far or isinstance(r, Tabulated | Group)]
     sizes = [float(np.abs(fit.effect([r])).max()) for r in suspects]
     if sizes and (too_far or max(sizes) > MOST_LOG_EFFECT):
         names = ", ".join(suspects[int(np.argmax(sizes))].names)

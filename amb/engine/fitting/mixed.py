@@ -36,6 +36,7 @@ def level_spec(spec: Spec) -> Spec:
         coefficients=own,
         regressors=regressors,
         regressor_components=components,
+        pretest=[r.name for r in regressors if r.name in spec.pretest],
         **NO_CALENDAR,  # type: ignore[arg-type]
     )
 

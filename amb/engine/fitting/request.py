@@ -1,7 +1,8 @@
 """What a spec asks of the identification."""
 
-from amb.engine.conventions import CONVENTIONS
+from amb.engine.conventions import conventions_of
 from amb.engine.fitting.length_factors import fixed_factors
+from amb.engine.fitting.pretest import with_pretests
 from amb.settings.spec import Spec
 from tramo import Span
 from tramo.identify.request import KINDS, OutlierSearch, Request
@@ -16,6 +17,7 @@ def request_for(
     notes += calendar_notes
     components = spec.regressor_components
     own = [r.tabulated(span, components.get(r.name, "irregular")) for r in spec.regressors]
+    choices, sure = with_pretests(choices, own, spec)
     search = OutlierSearch(
         kinds=tuple(kind for kind in KINDS if spec.outliers == "auto" or kind in spec.outliers),
         critical_value=spec.critical_value,
@@ -28,19 +30,19 @@ def request_for(
         mean=_switch(spec.mean),
         orders=spec.order_limits,
         calendar=choices,
-        given=(*fixed_factors(fixed, spec.log), *interventions, *own),
+        given=(*fixed_factors(fixed, spec.log), *interventions, *sure),
         search=search,
         fixed=fixed,
         start=spec.starting_values,
         shrinkage=uses_shrinkage(spec),
-        conventions=CONVENTIONS[spec.conventions].regression,
-        usable=CONVENTIONS[spec.conventions].is_admissible,
+        conventions=conventions_of(spec).regression,
+        usable=conventions_of(spec).is_admissible,
     )
 
 
 def uses_shrinkage(spec: Spec) -> bool:
     """Left to itself, only where the orders are not all given: a given model gets plain ML."""
-    automatic = CONVENTIONS[spec.conventions].shrinkage and not spec.order_limits.settled
+    automatic = conventions_of(spec).shrinkage and not spec.order_limits.settled
     return automatic if spec.shrinkage == "auto" else bool(spec.shrinkage)
 
 

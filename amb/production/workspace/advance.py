@@ -36,7 +36,8 @@ class Advanced:
 
 def advance(span: Span, task: Task) -> Advanced | None:
     """None if no release is due."""
-    observed, last = observe(pd.Series(task.values, period_index(span))), task.last
+    y, last = pd.Series(task.values, period_index(span)), task.last
+    observed = observe(y, within=task.spec.series_span)
     identified: list[Adjustment] = []
 
     def engine(observed: Observed, spec: Spec) -> Adjustment:

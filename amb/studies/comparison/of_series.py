@@ -35,7 +35,9 @@ class Comparison(ShownSeries):
     @classmethod
     def of(cls, observed: Observed, entries: Mapping[str, Spec], effort: Effort) -> "Comparison":
         """Raises `InputError` unless two entries succeed."""
-        fits = SharedFits(observed)
+        if len(spans := {spec.series_span for spec in entries.values()}) > 1:
+            raise InputError("The specs to be compared must agree in series_from and series_until.")
+        fits = SharedFits(observed.within(spans.pop()))
         outcomes = {name: attempt(fits.run, spec) for name, spec in entries.items()}
         failures = {name: x.reason for name, x in outcomes.items() if isinstance(x, Failure)}
         results = {name: Result(x) for name, x in outcomes.items() if not isinstance(x, Failure)}

@@ -49,7 +49,9 @@ def revisions(
     """
     spec = with_options(spec, options)
     if not isinstance(y, pd.DataFrame):
-        history = History.of(observe(y, start, period), spec, vintages, raw_vintages, progress)
+        history = History.of(
+            observe(y, start, period, spec.series_span), spec, vintages, raw_vintages, progress
+        )
         return RevisionStudy.of(history)
     raw = _checked_table(y, raw_vintages)
     series = {name: Replay(own, spec, raw.get(name), start, period) for name, own in y.items()}

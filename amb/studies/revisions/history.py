@@ -38,6 +38,7 @@ class History:
             raise InputError("A revision needs at least 2 vintages; got vintages=1.")
         notes: list[str] = []
         earlier = _cuts(latest, count, notes) if raw is None else _real(latest, raw, count, notes)
+        earlier = [vintage.within(spec.series_span) for vintage in earlier]
         if late := _still_zero(spec, earlier[0].span, latest.span):
             notes.append(f"Regressors are left out while they are still 0: {', '.join(late)}.")
         return cls((*earlier, latest), spec, raw is not None, progress, tuple(notes))
@@ -84,6 +85,7 @@ def _without(spec: Spec, names: Sequence[str]) -> Spec:
         spec,
         regressors=[r for r in spec.regressors if r.name not in names],
         regressor_components={n: c for n, c in spec.regressor_components.items() if n not in names},
+        pretest=[name for name in spec.pretest if name not in names],
         calendar_spec=spec.calendar_spec and _without(spec.calendar_spec, names),
     )
 

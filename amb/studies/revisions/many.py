@@ -51,7 +51,7 @@ def replay_table(
 
 
 def _study(vintages: int | None, replay: Replay) -> RevisionStudy:
-    observed = observe(replay.y, replay.start, replay.period)
+    observed = observe(replay.y, replay.start, replay.period, replay.spec.series_span)
     return RevisionStudy.of(History.of(observed, replay.spec, vintages, replay.raw, False))
 
 

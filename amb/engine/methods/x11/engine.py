@@ -63,7 +63,7 @@ def _run(b1: Array, mode: str, names: tuple[str, ...], steps: Steps) -> X11Table
     c = steps.to_extremes(series, b)
     d = steps.to_trend(steps.modified(series, c), c)
 
-    si = arithmetic.remove(d.tables[1], d.trend.values)
+    si = steps.final_si(c, d)
     known = span.extended(steps.observed.stop - span.length)
     choice = _seasonal_choice(si, known, steps) if "auto" in names else None
     seasonal_filter = _resolve(names, auto=choice or "3x5", default="3x5")
@@ -80,7 +80,7 @@ def _run(b1: Array, mode: str, names: tuple[str, ...], steps: Steps) -> X11Table
     tables = {f"{name}{n}": table for name in parts for n, table in parts[name].tables.items()}
     tables |= {
         "B1": b1,
-        "D8": arithmetic.combine(si, c.tables[20]),
+        "D8": arithmetic.combine(arithmetic.remove(d.tables[1], d.trend.values), c.tables[20]),
         "D9": np.where(c.tables[17] < 1, si, np.nan),
         "D10": seasonal,
         "D11": sa,

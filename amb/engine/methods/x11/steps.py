@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amb.engine.methods.moving_average import annual_average
+from amb.engine.methods.x11.calendar_sigma import Sigma, settled, weights_by_group
 from amb.engine.methods.x11.extremes import extreme_weights, replace_extremes
 from amb.engine.methods.x11.henderson import Henderson, choose_length, chosen_henderson, ic_ratio
 from amb.engine.methods.x11.modes import Arithmetic
@@ -33,6 +34,7 @@ class Part:
 
     tables: dict[int, Array]
     trend: Trend
+    sigma: Sigma  # as its last test left it: that of B4 holds for B9, and that of B17 for the rest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +55,9 @@ class Steps:
         average = annual_average(x, period)
         si = arithmetic.remove(x[inner], average)
         tables = {1: x, 2: self._padded(average), 4 if previous else 3: self._padded(si)}
+        sigma = previous.sigma if previous else self.settings.calendar_sigma
         if not previous:
-            si, changed = self.replaced(si, inner_span, self.first_seasonal)
+            si, changed, sigma = self.replaced(si, inner_span, self.first_seasonal, sigma)
             tables[4] = self._padded(changed)
         tables[5] = fill_ends(self.first_seasonal(si, inner_span, arithmetic), period)
         tables[6] = arithmetic.remove(x, tables[5])
@@ -64,7 +67,7 @@ class Steps:
             adjusted = arithmetic.adjusted(x, tables[5], np.pad(average, half, "edge"))
             tables[6][pseudo] = adjusted[pseudo]
         trend = self.trend(tables[6], previous.trend if previous else None)
-        return Part(tables | {7: trend.values}, trend)
+        return Part(tables | {7: trend.values}, trend, sigma)
 
     def to_extremes(self, series: Array, previous: Part | None) -> Part:
         """Part B or C: a whole decomposition, made to find the extreme irregulars of `series`."""
@@ -73,13 +76,16 @@ class Steps:
         tables, trend = dict(part.tables), part.trend.values
         si = tables[9 if previous else 8] = arithmetic.remove(tables[1], trend)
         if not previous:
-            si, tables[9] = self.replaced(si, self.span, self.second_seasonal)
+            si, tables[9], _ = self.replaced(si, self.span, self.second_seasonal, part.sigma)
         tables[10] = self.second_seasonal(si, self.span, arithmetic)
         tables[11] = arithmetic.adjusted(series, tables[10], trend)
         tables[13] = arithmetic.remove(tables[11], trend)
-        tables[17] = self._weights(tables[13], self.span)
+        known = self.span.extended(self.observed.stop - self.span.length)
+        asked = previous.sigma if previous else self.settings.calendar_sigma
+        sigma = settled(asked, tables[13][: known.length] - arithmetic.neutral, known)
+        tables[17] = self._weights(tables[13], self.span, sigma)
         tables[20] = arithmetic.extreme_part(tables[13], tables[17])
-        return Part(tables, part.trend)
+        return Part(tables, part.trend, sigma)
 
     def modified(self, series: Array, part: Part) -> Array:
         """The series without the extremes that `part` found (C1 and D1)."""
@@ -88,12 +94,24 @@ class Steps:
             return tables[7] * (tables[10] + tables[13] / tables[20] - 1)
         return self.arithmetic.remove(series, tables[20])
 
-    def replaced(self, si: Array, span: Span, seasonal: SeasonalFilter) -> tuple[Array, Array]:
-        """The SI values with their extremes replaced, and the replacements alone (B4 and B9)."""
+    def replaced(
+        self, si: Array, span: Span, seasonal: SeasonalFilter, sigma: Sigma
+    ) -> tuple[Array, Array, Sigma]:
+        """The SI values with their extremes replaced, the replacements, and the sigma (B4, B9)."""
         irregular = self.arithmetic.irregular(si, seasonal(si, span, self.arithmetic))
-        weights = self._weights(irregular, span)
+        sigma = settled(sigma, irregular - self.arithmetic.neutral, span)
+        weights = self._weights(irregular, span, sigma)
         replaced = replace_extremes(si, weights, span.period)
-        return replaced, np.where(weights < 1, replaced, np.nan)
+        return replaced, np.where(weights < 1, replaced, np.nan), sigma
+
+    def final_si(self, c: Part, d: Part) -> Array:
+        """D9. With an untested calendar sigma, observed extremes are replaced as in part B."""
+        si = self.arithmetic.remove(d.tables[1], d.trend.values)
+        if self.settings.calendar_sigma not in ("none", "significant"):
+            whole, at = self.arithmetic.combine(si, c.tables[20]), slice(self.observed.stop)
+            si = whole.copy()
+            si[at] = replace_extremes(whole[at], c.tables[17][at], self.span.period)
+        return si
 
     def trend(self, x: Array, previous: Trend | None) -> Trend:
         """The Henderson trend of an adjusted series."""
@@ -109,8 +127,10 @@ class Steps:
         mended = _make_positive(values, self.observed) if self.arithmetic.ratios else ()
         return Trend(values, henderson, ratio, mended, (*earlier, length))
 
-    def _weights(self, irregular: Array, span: Span) -> Array:
+    def _weights(self, irregular: Array, span: Span, sigma: Sigma) -> Array:
         deviations = irregular - self.arithmetic.neutral
+        if sigma != "none":
+            return weights_by_group(deviations, span, sigma, self.settings.sigma_limits)
         return extreme_weights(deviations, span, self.settings.sigma_limits)
 
     def _padded(self, inner: Array) -> Array:

@@ -1,0 +1,104 @@
+"""Options that offices' specs use: root bounds, the TC rate, calendar sigma, pretests, spans."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import amb
+from tests.census import run_census
+
+AIRLINE = amb.datasets.load("airline")
+GIVEN = amb.Spec(
+    transform="log",
+    arima="(0 1 1)(0 1 1)",
+    mean=False,
+    trading_days="none",
+    leap_year=False,
+    easter="none",
+    outliers="none",
+)
+MODEL = "transform{function=log} arima{model=(0 1 1)(0 1 1) ma=(0.4f 0.6f)}"
+FIXED = {"ma1": -0.4, "sma1": -0.6}
+
+
+@pytest.mark.parametrize("name", ["airline", "ukgas", "ukdrivers", "elecequip"])
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [("all", "all"), ("significant", "signif"), ((1, 2), "select sigmavec=(jan feb)")],
+)
+def test_calendar_sigma_equals_the_census_program(name, ours, theirs):
+    y = amb.datasets.load(name)
+    theirs = theirs.replace("jan feb", "q1 q2") if name == "ukgas" else theirs
+    expected = run_census(y, f"{MODEL} x11{{calendarsigma={theirs} save=d11}}").table("d11")
+    result = amb.adjust(y, GIVEN, method="x11", coefficients=FIXED, x11={"calendar_sigma": ours})
+    np.testing.assert_allclose(result.sa, expected, rtol=1e-9)
+
+
+def test_tc_rate_equals_the_census_program():
+    regression = "regression{variables=tc1954.2 tcrate=0.4} x11{save=d11}"
+    expected = run_census(AIRLINE, f"{MODEL} {regression}").table("d11")
+    options = {"method": "x11", "coefficients": FIXED, "interventions": ["TC1954-02"]}
+    np.testing.assert_allclose(amb.adjust(AIRLINE, GIVEN, tc_rate=0.4, **options).sa, expected)
+
+
+def test_the_search_uses_the_tc_rate():
+    y = AIRLINE.copy()
+    y.iloc[60:] *= np.exp(2 * 0.3 ** np.arange(len(y) - 60))
+    model = amb.adjust(y, GIVEN, outliers=["AO", "TC"], critical_value=8, tc_rate=0.3).model
+    assert list(map(str, model.outliers)) == ["TC1954-01"]
+
+
+def test_ma_bound_decomposes_the_model_at_the_bound():
+    beyond = amb.adjust(
+        AIRLINE, GIVEN, coefficients=FIXED | {"sma1": -0.98}, seats={"ma_bound": 0.95}
+    )
+    at = amb.adjust(AIRLINE, GIVEN, coefficients=FIXED | {"sma1": -0.95})
+    np.testing.assert_allclose(beyond.sa, at.sa)
+
+
+def test_trend_modulus_moves_a_root_to_the_transitory():
+    options = {"arima": "(1 1 1)(0 1 1)", "coefficients": FIXED | {"ar1": -0.6, "ma1": -0.8}}
+    assert "transitory" not in amb.adjust(AIRLINE, GIVEN, **options).decomposition.components
+    moved = amb.adjust(AIRLINE, GIVEN, seats={"trend_modulus": 0.7}, **options)
+    np.testing.assert_allclose(moved.decomposition.components["transitory"].ar, [1, -0.6])
+
+
+@pytest.mark.parametrize("effect", [0.0, 0.05])
+def test_a_pretest_keeps_a_group_only_if_it_matters(effect):
+    own = pd.DataFrame(np.random.default_rng(1).normal(size=(144, 3)), AIRLINE.index, list("abc"))
+    y = AIRLINE * np.exp(effect * own["a"])
+    result = amb.adjust(y, GIVEN, regressors=own, pretest=list(own))
+    frozen = result.frozen_spec()
+    assert [r.name for r in frozen.regressors] == (list("abc") if effect else [])
+    assert any("pretest left out a, b, c" in note for note in result.notes) == (not effect)
+    np.testing.assert_allclose(amb.adjust(y, frozen).sa, result.sa, rtol=1e-6)
+
+
+def test_the_series_span_equals_cutting_the_series(tmp_path):
+    spec = amb.Spec(series_from="1951-03", series_until="1959-10")
+    expected = amb.adjust(AIRLINE["1951-03":"1959-10"]).sa.reindex(AIRLINE.index)
+    table = AIRLINE.to_frame("a")
+    np.testing.assert_array_equal(amb.adjust(AIRLINE, spec).sa, expected)
+    np.testing.assert_array_equal(amb.adjust_many(table, spec).sa["a"], expected)
+    stored = amb.Workspace.create(tmp_path / "w.amb", table, spec).vintage().sa["a"]
+    np.testing.assert_array_equal(stored.dropna(), expected.dropna())
+
+
+def test_the_options_survive_a_spec_file(tmp_path):
+    spec = amb.Spec(
+        seats={"ma_bound": 0.95},
+        tc_rate=0.5,
+        x11={"calendar_sigma": [2, 1]},
+        pretest=["easter"],
+        series_from="2001-01",
+    )
+    assert amb.read_spec(amb.write_spec(spec, tmp_path / "spec.toml")) == spec
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"tc_rate": 1}, {"seats": {"ma_bound": 1}}, {"pretest": ["x"]}, {"series_from": "2050-01"}],
+)
+def test_bad_values_are_refused_by_name(options):
+    with pytest.raises(amb.InputError, match=next(iter(options)).replace("seats", "ma_bound")):
+        amb.adjust(AIRLINE, **options)
