@@ -3,15 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seats.allocation import JDEMETRA_RULES, RootRules, allocate
 from seats.bounds import bound_notes, bounded
 from seats.decomposition import Decomposition, split
+from seats.reduction import FREQUENCIES, arma_spectrum, reduced
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import from_partials, is_stable, multiply, to_partials
 from tramo.arrays import Array
@@ -20,7 +19,6 @@ from tramo.arrays import Array
 _MARGIN = 1e-4
 _MAX_STEPS = 12
 _LONGEST_STEP = 0.4
-_FREQUENCIES = 360
 # Divergences beyond which it is worth searching from other starts, and with more MA terms.
 _NEAR, _FAR = 0.02, 0.1
 # What a unit of negative slack costs in divergence when starts are compared.
@@ -33,11 +31,19 @@ def decomposable(
 ) -> tuple[Decomposition, tuple[str, ...]]:
     """The decomposition of `model` or of a model near it, and a note on each change.
 
-    MA roots are kept off the unit circle. An inadmissible model gives way to the admissible one
-    with the same differences that forecasts it best, as far as a local search finds.
+    MA roots are kept off the unit circle. A model that is inadmissible, or of too high orders,
+    gives way to the one with the same differences that forecasts it best, as far as a local search
+    finds.
     """
-    invertible = bounded(model, rules)
-    notes = list(bound_notes(model, invertible, rules))
+    smaller, notes = reduced(model), list[str]()
+    if smaller is not model:
+        notes.append(
+            f"The orders of {model.orders} are too high for a decomposition, which uses {smaller} "
+            f"instead; its one-step forecast errors have "
+            f"{math.expm1(divergence(model, smaller)):.2%} more variance."
+        )
+    invertible = bounded(smaller, rules)
+    notes += bound_notes(smaller, invertible, rules)
     decomposition = split(invertible, rules)
     if not decomposition.admissible:
         decomposition = _nearest(decomposition, rules)
@@ -64,13 +70,13 @@ def divergence(truth: Sarima, model: Sarima) -> float:
     That is the log of the one-step error variance of `model` on series from `truth`, and twice
     the Kullback-Leibler divergence an observation once the innovation variance is fitted.
     """
-    return _distance(_spectrum(truth)[0], model)
+    return _distance(arma_spectrum(truth)[0], model)
 
 
 def _nearest(start: Decomposition, rules: RootRules) -> Decomposition:
     """Searches from the model itself, then from its neighbours, then from a safe model."""
     truth, rules = start.model, replace(rules, ma_snap=None)
-    target = _spectrum(truth)[0]
+    target = arma_spectrum(truth)[0]
 
     def distance(candidate: Decomposition) -> float:
         return _distance(target, candidate.model)
@@ -156,11 +162,11 @@ def _step(
 
     s is the gradient of the divergence, I Fisher's information and k the slack.
     """
-    spectrum, scores = _spectrum(current.model)
+    spectrum, scores = arma_spectrum(current.model)
     ratio = target / spectrum
-    gradient = descend * scores @ (1 - ratio / ratio.mean()) / _FREQUENCIES
+    gradient = descend * scores @ (1 - ratio / ratio.mean()) / FREQUENCIES
     # The ridge keeps the step short where AR and MA roots cancel.
-    information = scores @ scores.T / _FREQUENCIES + 0.02 * np.eye(len(scores))
+    information = scores @ scores.T / FREQUENCIES + 0.02 * np.eye(len(scores))
     slack = _slack(current)
     slopes = np.zeros(len(scores))
     for i, nudge in enumerate(1e-6 * np.eye(len(scores))):
@@ -178,7 +184,7 @@ def _slack(decomposition: Decomposition) -> float:
 
 
 def _distance(target: Array, model: Sarima) -> float:
-    return max(math.log((target / _spectrum(model)[0]).mean()), 0.0)
+    return max(math.log((target / arma_spectrum(model)[0]).mean()), 0.0)
 
 
 def _moved(model: Sarima, step: Array) -> Sarima | None:
@@ -225,27 +231,3 @@ def _bisect(model: Sarima, rules: RootRules) -> Decomposition:
         else:
             low = share
     return best
-
-
-def _spectrum(model: Sarima) -> tuple[Array, Array]:
-    """The ARMA spectrum g on a grid, and a row d ln g / dc for each coefficient c."""
-    spectrum, scores = np.ones(_FREQUENCIES), [np.empty((0, _FREQUENCIES))]
-    for coefficients, spacing, sign in (
-        (model.ar, 1, -1),
-        (model.ma, 1, 1),
-        (model.seasonal_ar, model.period, -1),
-        (model.seasonal_ma, model.period, 1),
-    ):
-        if coefficients:
-            powers = _powers(spacing, len(coefficients))
-            response = 1 + np.array(coefficients) @ powers
-            spectrum *= (response.real**2 + response.imag**2) ** sign
-            scores.append(2 * sign * (powers / response).real)
-    return spectrum, np.concatenate(scores)
-
-
-@cache
-def _powers(spacing: int, count: int) -> NDArray[np.complex128]:
-    """B^spacing, B^(2 spacing), ... at B = exp(-iw), for midpoints w of [0, pi]."""
-    frequencies = np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES
-    return np.exp(-1j * spacing * np.outer(np.arange(1, count + 1), frequencies))

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from seats.allocation import RootRules, real_factors
+from seats.reduction import reduced
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import from_partials, is_stable, multiply, to_partials
 
 
 def bounded(model: Sarima, rules: RootRules) -> Sarima:
-    """The model with its MA parts within the bound of `rules`."""
+    """The model with orders that can be decomposed, and MA parts within the bound of `rules`."""
+    model = reduced(model)
     ma, seasonal_ma = _bounded_ma(model.ma, rules), _bounded_ma(model.seasonal_ma, rules)
     if ma is model.ma and seasonal_ma is model.seasonal_ma:
         return model

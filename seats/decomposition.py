@@ -9,6 +9,7 @@ import numpy as np
 from seats.allocation import JDEMETRA_RULES, RootRules, allocate
 from seats.component import Component
 from seats.fractions import canonical_fractions
+from seats.reduction import is_too_large, reduced
 from tramo.arima.model import MAX_ORDERS, Sarima
 from tramo.arima.polynomials import differences
 from tramo.arrays import Array, read_only
@@ -50,6 +51,8 @@ def decompose(model: Sarima, rules: RootRules = JDEMETRA_RULES) -> Decomposition
     The spectrum of every other component touches zero. Raises `InadmissibleModelError` if that
     leaves the irregular a negative variance.
     """
+    if is_too_large(model):
+        raise InputError(f"The model {model.orders} exceeds the largest, {MAX_ORDERS}.")
     decomposition = split(model, rules)
     if not decomposition.admissible:
         raise InadmissibleModelError(
@@ -61,15 +64,14 @@ def decompose(model: Sarima, rules: RootRules = JDEMETRA_RULES) -> Decomposition
 
 
 def split(model: Sarima, rules: RootRules = JDEMETRA_RULES) -> Decomposition:
-    """As `decompose`, but an inadmissible model gets an irregular with a negative numerator.
+    """As `decompose`, but an inadmissible model gets an irregular with a negative numerator,
+    and one of too high orders is reduced.
 
     A trading-day pair stays in the transitory if only that makes the model admissible: apart,
     the two components leave less white noise than together.
     """
     unit_roots = _unit_roots(model.period, model.d, model.seasonal_d)
-    seasonal_order = max(len(model.seasonal_ar), len(model.seasonal_ma))
-    if max(len(model.ar), len(model.ma)) > MAX_ORDERS.p or seasonal_order > MAX_ORDERS.P:
-        raise InputError(f"The model {model.orders} exceeds the largest, {MAX_ORDERS}.")
+    model = reduced(model)
     factors = allocate(model, rules) if model.ar or model.seasonal_ar else []
     apart = _split(model, factors, unit_roots)
     if apart.admissible or not {"stochastic_td", "transitory"} <= apart.components.keys():

@@ -111,6 +111,7 @@ def test_a_negative_spectrum_is_not_factorised():
     [{"period": 52}, {"d": 3}, {"seasonal_d": 2}, {"ma": [0.1] * 4}, {"seasonal_ma": [0.1] * 2}],
 )
 def test_a_model_beyond_the_limits_is_refused(changes):
-    for function in (seats.decompose, seats.decomposable):
+    reducible = changes.keys() & {"ma", "seasonal_ma"}
+    for function in (seats.decompose,) if reducible else (seats.decompose, seats.decomposable):
         with pytest.raises(InputError, match=r"largest|needs"):
             function(Sarima(**{"period": 12, **changes}))

@@ -72,7 +72,15 @@ def test_a_collinear_regressor_is_left_out():
 
 @pytest.mark.parametrize(
     ("orders", "fixed"),
-    [((0, 0, 1, 0, 0, 1), {}), ((2, 0, 1, 1, 0, 0), {}), ((3, 0, 0, 0, 0, 1), {"ar2": 0.0})],
+    [
+        ((0, 0, 1, 0, 0, 1), {}),
+        ((2, 0, 1, 1, 0, 0), {}),
+        ((3, 0, 0, 0, 0, 1), {"ar2": 0.0}),
+        ((5, 0, 0, 0, 0, 0), {}),
+        ((1, 0, 0, 3, 0, 0), {}),
+        ((0, 0, 4, 0, 0, 2), {"ma2": 0.0, "ma3": 0.0}),
+        ((1, 0, 0, 0, 0, 2), {"sma1": 0.0}),
+    ],
 )
 def test_the_optimum_is_that_of_the_dense_likelihood(orders, fixed):
     rng, orders = np.random.default_rng(4), Orders(*orders)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate, compress, pairwise
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Parameters:
     bounds: Array
     prior: Array  # a `Beta` for each parameter
     fixed: Mapping[str, float]
+    parts: tuple[tuple[slice, bool], ...]  # where each polynomial lies, and whether it is plain
 
     @staticmethod
     def of(
@@ -46,12 +48,10 @@ class Parameters:
 
     def encode(self, start: Mapping[str, float]) -> Array:
         """A feasible point near `start`; a coefficient that it lacks begins at zero."""
-        names, p, q = self.orders.coefficient_names, self.orders.p, self.orders.q
-        x = [
-            *self._encode(names[:p], start, self.plain[0]),
-            *self._encode(names[p : p + q], start, self.plain[1]),
-            *(self.fixed.get(name, _inside(start.get(name, 0.0))) for name in names[p + q :]),
-        ]
+        names = self.orders.coefficient_names
+        x: list[float] = []
+        for part, plain in self.parts:
+            x += self._encode(names[part], start, plain)
         return np.array(x, dtype=float)
 
     def extending(self, nested: "Optimum") -> Array:
@@ -65,8 +65,10 @@ class Parameters:
 
     def _encode(self, names: Sequence[str], start: Mapping[str, float], plain: bool) -> list[float]:
         values = [start.get(name, 0.0) for name in names]
-        if self.fixed and names and not plain and names[0] in self.fixed:
-            if not is_stable(values := [self.fixed[name] for name in names]):
+        if self.fixed and not plain and names[0] in self.fixed:
+            values = [self.fixed[name] for name in names]
+            fixed_pattern = tuple(names) == ("sma1",) and abs(values[0]) == 1
+            if not (is_stable(values) or fixed_pattern):
                 raise _unstable(self.fixed)
             return to_partials(values)
         if not plain:
@@ -82,9 +84,9 @@ class Parameters:
         raise _unstable(self.fixed)
 
     def decode(self, x: Array) -> Sarima:
-        values, p, q = x.tolist(), self.orders.p, self.orders.q
-        for side, part in enumerate((slice(p), slice(p, p + q))):
-            if (p, q)[side] > 1 and not self.plain[side]:
+        values = x.tolist()
+        for part, plain in self.parts:
+            if part.stop - part.start > 1 and not plain:
                 values[part] = from_partials(values[part])
         return Sarima.from_orders(self.period, self.orders, values)
 
@@ -99,16 +101,19 @@ def _parameters(
 ) -> Parameters:
     p, _, q, seasonal_p, _, seasonal_q = orders
     fixed = dict(pairs)
-    if abs(fixed.get("sar1", 0.0)) >= 1 or abs(fixed.get("sma1", 0.0)) > 1:
-        raise _unstable(fixed)
     free = np.array([name not in fixed for name in orders.coefficient_names], bool)
-    plain = np.array([part.any() and not part.all() for part in (free[:p], free[p : p + q])])
+    edges = [0, *accumulate((p, q, seasonal_p, seasonal_q))]
+    places = [slice(*pair) for pair in pairwise(edges)]
+    plain = np.array([free[part].any() and not free[part].all() for part in places])
+    parts = tuple((s, own) for s, own in zip(places, plain.tolist(), strict=True) if len(free[s]))
     bounds, prior = np.full(len(free), BOUND), np.zeros((len(free), 2))
-    bounds[: p + q][np.repeat(plain, (p, q))] = 3.0
+    for part in compress(places, plain):
+        size = part.stop - part.start
+        bounds[part] = max(3, math.comb(size, size // 2))  # no stable polynomial has a larger one
     if len(free) and free[-1]:
         prior[-1] = last_prior
     layout = np.array([p, q, seasonal_p, seasonal_q, period])
-    return Parameters(orders, period, layout, plain, free, bounds, prior, fixed)
+    return Parameters(orders, period, layout, plain, free, bounds, prior, fixed, parts)
 
 
 def _unstable(fixed: Mapping[str, float]) -> InputError:
@@ -141,7 +146,7 @@ class Optimum:
         size = len(self.x)
         centre = np.array(self.model.coefficients)
         jacobian = np.eye(size)
-        if max(self.parameters.orders.p, self.parameters.orders.q) > 1:
+        if max(self.parameters.layout[:4].tolist()) > 1:
             for j in np.flatnonzero(self.parameters.free):
                 step = -math.copysign(1e-7, self.x[j])
                 moved = self.parameters.decode(self.x + step * (np.arange(size) == j))

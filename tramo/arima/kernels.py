@@ -230,10 +230,18 @@ def _polynomial(x: Array, layout: Integers, plain: Flags, side: np.int64) -> Arr
         if not plain[side]:
             for i in range(1, j // 2 + 1):
                 out[i], out[j - i] = out[i] + out[j] * out[j - i], out[j - i] + out[j] * out[i]
-    if layout[2 + side]:
-        seasonal = x[layout[0] + layout[1] + layout[2] * side]
-        for j in range(order, -1, -1):
-            out[j + period] += seasonal * out[j]
+    at, years = layout[0] + layout[1] + layout[2] * side, layout[2 + side]
+    seasonal = x[at : at + years]
+    if years > 1 and not plain[2 + side]:
+        seasonal = seasonal.copy()
+        for j in range(1, years):
+            for i in range((j + 1) // 2):
+                low, high = seasonal[i], seasonal[j - 1 - i]
+                seasonal[i] = low + seasonal[j] * high
+                seasonal[j - 1 - i] = high + seasonal[j] * low
+    for j in range(order, -1, -1):
+        for year in range(years):
+            out[j + (year + 1) * period] += seasonal[year] * out[j]
     return out
 
 
@@ -250,7 +258,7 @@ def _scaled_residuals(
         _polynomial(x, layout, plain, np.int64(1)),
     )
     band, scale, logdet = factorise(phi, theta, rows.shape[1])
-    if plain[1] and math.isnan(autocovariances(theta, theta[:1], len(theta))[0]):
+    if (plain[1] or plain[3]) and math.isnan(autocovariances(theta, theta[:1], len(theta))[0]):
         logdet = math.nan  # not invertible
     white = whiten(phi, band, scale, rows)
     beta, root = orthogonalise(white)

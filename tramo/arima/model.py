@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from operator import le
 from typing import NamedTuple
 
 from tramo.arima.polynomials import differences, is_stable, multiplicative
@@ -26,6 +27,9 @@ class Orders(NamedTuple):
         """ar1, ..., ma1, ..., sar1, sma1."""
         return _coefficient_names(self.p, self.q, self.P, self.Q)
 
+    def within(self, most: "Orders") -> bool:
+        return all(map(le, self, most))
+
     def __str__(self) -> str:
         return "({} {} {})({} {} {})".format(*self)
 
@@ -36,7 +40,8 @@ def _coefficient_names(*counts: int) -> tuple[str, ...]:
     return tuple(f"{kind}{lag + 1}" for kind, count in kinds for lag in range(count))
 
 
-MAX_ORDERS = Orders(3, 2, 3, 1, 1, 1)
+MAX_ORDERS = Orders(3, 2, 3, 1, 1, 1)  # that are identified, and that SEATS decomposes
+MAX_GIVEN_ORDERS = Orders(36, 2, 36, 3, 1, 3)
 AIRLINE = Orders(0, 1, 1, 0, 1, 1)
 
 

@@ -19,13 +19,18 @@ _TOO_SHORT = "the series is too short for so many coefficients"
 def honour_fixed(request: Request) -> Request:
     """Narrows each choice to the alternatives that have the coefficients which the user fixed."""
     fixed = request.fixed
+    if absent := request.orders.absent:
+        if clash := [name for name in absent if fixed.get(name)]:
+            raise InputError(f"coefficients fixes {clash[0]!r}, but arima leaves that lag out.")
+        fixed = {**fixed, **dict.fromkeys(absent, 0.0)}
     offered = [r for choice in request.calendar for r in choice.alternatives if r]
     names = [name for regressor in (*request.given, *offered) for name in regressor.names]
     known = {*names, *request.orders.most.coefficient_names}
     if request.mean is not False:
         known.add("mean")
     for regressor in request.given:
-        if names.count(name := regressor.names[0]) > 1 or name in _RESERVED:
+        name = regressor.names[0]
+        if names.count(name) > 1 or name in (*_RESERVED, *request.orders.most.coefficient_names):
             raise InputError(f"The name {name!r} is taken by another coefficient; rename it.")
     if not fixed:
         return request
@@ -40,6 +45,7 @@ def honour_fixed(request: Request) -> Request:
         choices.append(Choice(choice.kind, (holding[len(holding) // 2],)) if holding else choice)
     return replace(
         request,
+        fixed=fixed,
         calendar=tuple(choices),
         orders=request.orders.holding(fixed),
         mean=True if "mean" in fixed else request.mean,

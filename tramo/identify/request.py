@@ -1,16 +1,20 @@
 """What the user has settled, and what is left to identification."""
 
 import re
+import string
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from tramo.arima.model import MAX_ORDERS, Orders, Sarima
+from tramo.arima.model import MAX_GIVEN_ORDERS, MAX_ORDERS, Orders, Sarima
 from tramo.conventions import OURS, Conventions
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
 from tramo.regressors.calendar import Choice
 
 KINDS = ("AO", "LS", "TC", "RP")  # of outlier that the search knows
+_LAGS = r"(\?|\d{1,3}|\[\s*[1-9]\d{0,2}(?:[\s,]+[1-9]\d{0,2})*\s*\])"
+_FACTOR = rf"\(\s*{_LAGS}[\s,]+([\d?])[\s,]+{_LAGS}\s*\)\s*"
+_ORDERS = re.compile(f"{_FACTOR}(?:{_FACTOR})?")
 
 
 @dataclass(frozen=True)
@@ -19,26 +23,35 @@ class OrderLimits:
 
     least: Orders = Orders(0, 0, 0)  # noqa: RUF009
     most: Orders = MAX_ORDERS
+    absent: tuple[str, ...] = ()  # the coefficients of missing lags, which are held at 0
 
     @classmethod
     def parse(cls, text: str) -> "OrderLimits":
-        """Reads "auto", "(0 1 1)(0 1 1)", or orders with ? for those to be identified."""
+        """Reads "auto", "(0 1 1)(0 1 1)", "([1 4] 1 0)" with only the lags in brackets, or orders
+        with ? for those to be identified."""
         if text == "auto":
             return cls()
-        part = r"\(\s*([\d?])[\s,]+([\d?])[\s,]+([\d?])\s*\)\s*"
-        found = re.fullmatch(f"{part}(?:{part})?", text.strip()) if isinstance(text, str) else None
+        found = _ORDERS.fullmatch(text.strip()) if isinstance(text, str) else None
         if not found:
             raise InputError(
-                "arima must be 'auto' or orders like '(0 1 1)(0 1 1)', with ? for any that is to "
-                f"be identified; got {text!r}."
+                "arima must be 'auto' or orders like '(0 1 1)(0 1 1)' or '([1 4] 1 0)(0 1 1)', "
+                f"with ? for any that is to be identified; got {text!r}."
             )
-        pairs = list(zip(found.groups("0"), MAX_ORDERS, strict=True))
-        if any(given != "?" and int(given) > most for given, most in pairs):
-            raise InputError(f"arima={text!r} exceeds the largest model, {MAX_ORDERS}.")
-        return cls(
-            Orders(*(0 if given == "?" else int(given) for given, _ in pairs)),
-            Orders(*(most if given == "?" else int(given) for given, most in pairs)),
-        )
+        entries = found.groups("0")
+        numbers = [[int(n) for n in re.findall(r"\d+", entry)] for entry in entries]
+        least = Orders(*(max(own, default=0) for own in numbers))
+        largest = MAX_ORDERS if "?" in entries else MAX_GIVEN_ORDERS
+        if not least.within(largest):
+            kind = " with orders to be identified" if "?" in entries else ""
+            raise InputError(f"arima={text!r} exceeds the largest model{kind}, {largest}.")
+        most = (max(own, default=limit) for own, limit in zip(numbers, MAX_ORDERS, strict=True))
+        absent = [
+            f"{kind}{lag}"
+            for kind, at in (("ar", 0), ("ma", 2), ("sar", 3), ("sma", 5))
+            for lag in range(1, least[at])
+            if entries[at].startswith("[") and lag not in numbers[at]
+        ]
+        return cls(least, Orders(*most), tuple(absent))
 
     @property
     def settled(self) -> bool:
@@ -54,12 +67,13 @@ class OrderLimits:
         """The limits within which a model has each of these coefficients that it can have."""
         least = self.least._asdict()
         for name in coefficients.keys() & self.most.coefficient_names:
-            order = {"ar": "p", "ma": "q", "sar": "P", "sma": "Q"}[name[:-1]]
-            least[order] = max(least[order], int(name[-1]))
-        return OrderLimits(Orders(**least), self.most)
+            kind = name.rstrip(string.digits)
+            order = {"ar": "p", "ma": "q", "sar": "P", "sma": "Q"}[kind]
+            least[order] = max(least[order], int(name.removeprefix(kind)))
+        return replace(self, least=Orders(**least))
 
     def without_seasonal(self) -> "OrderLimits":
-        return OrderLimits(self.least, Orders(*self.most[:3], *self.least[3:]))
+        return replace(self, most=Orders(*self.most[:3], *self.least[3:]))
 
 
 @dataclass(frozen=True, kw_only=True)
