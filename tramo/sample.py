@@ -55,11 +55,10 @@ class Sample:
     ) -> "Sample":
         """`y` is untransformed, with NaN in its gaps."""
         if log and (y <= 0).any():
-            at = int(np.argmax(y <= 0))
             raise InputError(
-                f"Logs need positive values, but the series is {y[at]:g} in "
-                f"{span.label(span.start + at)}. Use transform='none' or 'auto', or list such "
-                "periods in set_aside."
+                "Logs need positive values, but the series is 0 or less in "
+                f"{span.listed(np.flatnonzero(y <= 0))}. Use transform='none' or 'auto', or "
+                "list such periods in set_aside."
             )
         values = np.log(y) if log else y.copy()
         missing = np.isnan(values)

@@ -1,6 +1,7 @@
 """Which periods an array covers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,16 +65,25 @@ class Span:
     def label(self, ordinal: int) -> str:
         """2008Q4 for a quarter; any other period goes by its first month, as 2008-11."""
         if self.period == 4:
-            return f"{ordinal // 4}Q{ordinal % 4 + 1}"
+            return f"{ordinal // 4:04d}Q{ordinal % 4 + 1}"
         year, month = divmod(ordinal * self.months + self.month_offset, 12)
-        return f"{year}-{month + 1:02d}"
+        return f"{year:04d}-{month + 1:02d}"
+
+    def listed(self, positions: Sequence[int] | Integers, most: int = 8) -> str:
+        """The periods at these rising positions, with runs as ranges; or the first few."""
+        runs = np.split(np.asarray(positions), np.flatnonzero(np.diff(positions) > 1) + 1)
+        parts = []
+        for run in runs[:most]:
+            labels = [self.label(self.start + int(t)) for t in run]
+            parts += labels if len(run) < 4 else [f"{labels[0]} to {labels[-1]}"]
+        return ", ".join(parts) + f" and more, {len(positions)} periods in all" * (len(runs) > most)
 
     def ordinal(self, label: str) -> int:
         """The period that `label` names: a quarter as 2008Q4, or the one that holds a month."""
         text = label.strip().upper()
-        if (quarter := re.fullmatch(r"(\d{4})-?Q([1-4])", text)) and self.period == 4:
+        if (quarter := re.fullmatch(r"(\d{4,5})-?Q([1-4])", text)) and self.period == 4:
             return int(quarter[1]) * 4 + int(quarter[2]) - 1
-        if month := re.fullmatch(r"(\d{4})[-M](0?[1-9]|1[0-2])(?:-\d\d)?", text):
+        if month := re.fullmatch(r"(\d{4,5})[-M](0?[1-9]|1[0-2])(?:-\d\d)?", text):
             return (int(month[1]) * 12 + int(month[2]) - 1 - self.month_offset) // self.months
         raise InputError(
             f"{label!r} names no period of this series; write it like {self.label(self.start)!r}."

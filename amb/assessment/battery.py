@@ -85,13 +85,15 @@ def _of_residuals(adjustment: Adjustment) -> dict[str, Outcome]:
     if not has_noise(fit.estimation):
         return dict.fromkeys((*residuals.NAMES, "out_of_sample", "other_transform"), NO_NOISE)
     errors, period = innovations(fit.estimation), fit.span.period
-    mixed = adjustment.preadjusted.calendar_fit is not None
+    no_other = _MIXED if adjustment.preadjusted.calendar_fit else None
+    if adjustment.spec.scale:
+        no_other = Outcome(obstacle=f"the fit is in {adjustment.spec.scale}")
     estimated = int(fit.optimum.parameters.free.sum())
     level = _level_before(fit.estimation.sample.values, period)[-len(errors) :]
     return {
         **residuals.residual_tests(errors, level, period, estimated),
         "out_of_sample": forecasting.out_of_sample(fit),
-        "other_transform": _MIXED if mixed else other_transform(fit.estimation),
+        "other_transform": no_other or other_transform(fit.estimation),
     }
 
 

@@ -26,7 +26,9 @@ class Settings:
         Path | None, Option(metavar="FILE", help="Settings in TOML: defaults, and by series.")
     ] = None
     method: Annotated[Text, Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = None
-    transform: Annotated[Text, Option(metavar="NAME", help="auto, log, none or mixed.")] = None
+    transform: Annotated[Text, Option(metavar="NAME", help="auto, log, none, mixed or logit.")] = (
+        None
+    )
     arima: Annotated[Text, Option(metavar="ORDERS", help="Such as '(0 1 1)(0 1 1)'.")] = None
     country: Annotated[Text, Option(metavar="CODE", help="Whose holidays: DE, DE-BY, ...")] = None
     trading_days: Annotated[

@@ -24,6 +24,7 @@ SIGNALS = {
     **{name: (name,) for name in ("stochastic_td", "prior")},
     "calendar_adjusted": (*KEPT, "seasonal", "stochastic_td", "prior"),
 }
+IN_UNITS = ("y", "sa", "trend", "calendar_adjusted", "modelled")  # in logs the others are factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,20 @@ class Adjustment:
     def values(self, horizon: int = 0) -> dict[str, Array]:
         """All of `SIGNALS`, and "modelled": y with estimates where values were set aside."""
         if horizon not in self._values:
-            self._values[horizon] = self._assemble(horizon)
+            values = self._assemble(horizon)
+            if scale := self.spec.scale:
+                values |= {name: scale.back(values[name]) for name in IN_UNITS}
+                self._put_observed(values["y"], self.observed.values)
+            self._values[horizon] = values
         return self._values[horizon]
+
+    def on_scale(self, values: Array) -> Array:
+        """Values in the series' unit, as those that the factors multiply."""
+        return self.spec.scale.forward(values) if self.spec.scale else values
+
+    @staticmethod
+    def _put_observed(y: Array, observed: Array) -> None:
+        np.copyto(y[: len(observed)], observed, where=~np.isnan(observed))
 
     def _on_model_scale(self, name: str, horizon: int) -> Array:
         fit, split = self.preadjusted.fit, self.split(horizon)
@@ -101,7 +114,7 @@ class Adjustment:
             if permanent:
                 out["prior"] = join(out["prior"], less(modelled, without) / factors)
         y = modelled.copy()
-        np.copyto(y[: fit.span.length], self.observed.values, where=~np.isnan(self.observed.values))
+        self._put_observed(y, self.on_scale(self.observed.values))
         calendar_adjusted = less(y / factors, out["calendar"])
         sa = less(
             calendar_adjusted, join(join(out["seasonal"], out["stochastic_td"]), out["prior"])
@@ -141,11 +154,12 @@ class Adjustment:
             log = False  # the errors are in levels, and a factor is a ratio to the trend
             if name in SIGNALS["y"] and name != "trend":
                 covariances = covariances * banded_products(1 / values["trend"][None], lags)
-        return Estimate(values[name], covariances, log, freedom)
+        scale = self.spec.scale if name in IN_UNITS else None
+        return Estimate(values[name], covariances, log, freedom, scale)
 
     def _prior_slope(self, horizon: int) -> Array:
         """How y moves with the series that was modelled, on the scale of the fit."""
-        fit, y = self.preadjusted.fit, self.values(horizon)["modelled"]
+        fit, y = self.preadjusted.fit, self.on_scale(self.values(horizon)["modelled"])
         span = fit.span.extended(horizon)
         inner, inner_amount = prior_terms(self.spec.priors, False, span)
         outer, outer_amount = prior_terms(self.spec.priors, True, span)

@@ -44,10 +44,9 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         used |= {name for name, home in spec.regressor_components.items() if home == "calendar"}
     return replace(
         spec,
-        regressors=[r for r in spec.regressors if r.name in used],
-        regressor_components={n: c for n, c in spec.regressor_components.items() if n in used},
+        **spec.about_regressors(used),
         pretest=(),
-        transform="log" if fit.log else "none",
+        transform=spec.transform if spec.scale else "log" if fit.log else "none",
         calendar_spec=None,
         arima=str(fit.model.orders),
         seasonal=fit.seasonal,

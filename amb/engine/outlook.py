@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from amb.engine import bands
-from amb.engine.adjustment import SIGNALS, Adjustment, run
+from amb.engine.adjustment import IN_UNITS, SIGNALS, Adjustment, run
 from amb.engine.bands import Estimate
 from amb.engine.freezing import frozen_spec
 from amb.limits import MAX_LAG
@@ -48,6 +48,8 @@ def expected_revision(
     reach = forecast.quantile(level) * scaled.std(axis=0)
     ends = scaled.mean(axis=0) + np.array([-reach, reach])
     lower, upper = np.exp(ends, out=ends, where=log)
+    if (scale := adjustment.spec.scale) and of == "level" and component in IN_UNITS:
+        lower, upper = np.maximum(lower, scale.lower), np.minimum(upper, scale.upper)
     table = np.array([now, np.minimum(lower, now), np.maximum(upper, now)]).T
     observed = adjustment.observed
     return pd.DataFrame(observed.on_index(table), observed.index, list(bands.COLUMNS))
@@ -126,8 +128,7 @@ def _paths(forecast: Estimate, shocks: Array) -> Array:
     covariance = forecast.covariances[lags, later]
     ridge = 1e-12 * covariance.diagonal() + np.finfo(float).tiny
     errors = shocks @ np.linalg.cholesky(covariance + np.diag(ridge)).T
-    centre = forecast.values[-after:]
-    return np.asarray(centre * np.exp(errors) if forecast.log else centre + errors)
+    return forecast.moved(errors)
 
 
 def _least_value(adjustment: Adjustment) -> float:

@@ -72,14 +72,19 @@ def _require_size(y: Array, spec: Spec) -> None:
 def _without_priors(observed: Observed, spec: Spec, notes: list[str]) -> Array:
     """The values to be modelled: less prior adjustments, and with gaps where they are set aside."""
     y, span = observed.values.copy(), observed.span
+    aside = []
+    for label in spec.set_aside:
+        if span.start <= (ordinal := span.ordinal(label)) < span.stop:
+            aside.append(ordinal - span.start)
+        else:
+            notes.append(f"{label} was not set aside, since it lies outside the series ({span}).")
+    if scale := spec.scale:
+        scale.require_inside(y, span, aside)
+        y = scale.forward(y)
     for permanent in (True, False) if spec.priors else ():
         factor, amount = prior_terms(spec.priors, permanent, span)
         y = (y - amount) / factor
-    for label in spec.set_aside:
-        if span.start <= (ordinal := span.ordinal(label)) < span.stop:
-            y[ordinal - span.start] = np.nan
-        else:
-            notes.append(f"{label} was not set aside, since it lies outside the series ({span}).")
+    y[aside] = np.nan
     if np.isnan(y).sum() > len(y) / 2:
         raise InputError("With set_aside, more than half of the series is missing.")
     return y

@@ -19,7 +19,7 @@ def working_day_effect(adjustment: Adjustment) -> Array:
     fit, days = preadjusted.calendar_fit or preadjusted.fit, preadjusted.trading_days
     effect = adjustment.split().own.extra_day
     if effect is None:
-        if days is None or days.group == "stock":
+        if days is None or days.stock:
             return np.zeros(span.length)
         effect = days.extra_day_effect(fit.beta[fit.share([days]) > 0], span)
     if fit.log:
@@ -64,7 +64,7 @@ def _uncentred_regressors(adjustment: Adjustment) -> list[str]:
                     moved = "trend" if regressor.component in KEPT else "adjusted series"
                     found[regressor.name] = (
                         f"The regressor {regressor.name!r} averages {column.mean():.4g}, so its "
-                        f"effect shifts the whole level of the {moved}. Subtract its usual value "
-                        "to keep the level."
+                        f"effect shifts the whole level of the {moved}. centre_regressors='mean' "
+                        "keeps the level."
                     )
     return list(found.values())

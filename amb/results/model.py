@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from amb.series.observed import Observed
+from amb.series.scale import Scale
 from tramo import Sarima
 from tramo.arima.model import Orders
 from tramo.regarima import RegArima
@@ -20,7 +21,8 @@ class Model:
 
     _fit: RegArima
     _observed: Observed
-    transform: str = field(kw_only=True)  # "log", "none" or "mixed"
+    _scale: Scale | None = None
+    transform: str = field(kw_only=True)  # "log", "none", "mixed" or "logit"
 
     @property
     def orders(self) -> Orders:
@@ -80,7 +82,10 @@ class Model:
         fit = self._fit.estimation
         sample, count = fit.sample, fit.regression.observations - fit.degrees_of_freedom + 1
         lost = sample.span.length - fit.rows.shape[1]
-        jacobian = -np.delete(sample.values, sample.gaps)[lost:].sum() if sample.log else 0.0
+        logs = np.delete(sample.values, sample.gaps)[lost:]
+        if self._scale:
+            logs = np.log(self._scale.slope(self._scale.back(np.exp(logs))))
+        jacobian = -logs.sum() if sample.log else 0.0
         return -2 * (fit.loglik + float(jacobian)) + price * count
 
     @property
@@ -92,7 +97,7 @@ class Model:
         return pd.Series(residuals, index, name="residuals", copy=True)
 
     def __repr__(self) -> str:
-        scale = "logs" if self._fit.log else "levels"
+        scale = self._scale or ("logs" if self._fit.log else "levels")
         head = f"{self.orders} in {scale}, sigma {self.sigma:.4g}, log likelihood {self.loglik:.2f}"
         rows = [head]
         width = max((len(c.name) for c in self._fit.coefficients), default=0)

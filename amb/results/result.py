@@ -203,8 +203,9 @@ class Result(ShownSeries):
     def model(self) -> Model:
         """The regARIMA model; of a mixed run, the one in levels."""
         fit = self.adjustment.preadjusted.fit
-        transform = "mixed" if self.calendar_model else "log" if fit.log else "none"
-        return Model(fit, self.adjustment.observed, transform=transform)
+        asked = self.spec.transform
+        transform = asked if asked in ("mixed", "logit") else "log" if fit.log else "none"
+        return Model(fit, self.adjustment.observed, self.spec.scale, transform=transform)
 
     @cached_property
     def calendar_model(self) -> Model | None:

@@ -18,6 +18,7 @@ from tramo.errors import require_choice
 from tramo.regressors.tabulated import Tabulated
 
 REGRESSOR_COMPONENTS = ("irregular", "trend", "seasonal", "calendar", "transitory", "prior")
+CENTRINGS = ("none", "mean", "seasonal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Regressor:
         except (TypeError, ValueError):
             raise InputError(f"The regressor {self.name!r} must list numbers.") from None
 
-    def tabulated(self, span: Span, component: str) -> Tabulated:
+    def tabulated(self, span: Span, component: str, centring: str = "none") -> Tabulated:
         first = span.ordinal(self.start)
         month = Span(12, 0, 0).label(first * span.months + span.month_offset)
         if self.period != span.period or self.start not in (month, span.label(first)):
@@ -44,7 +45,17 @@ class Regressor:
                 f"The regressor {self.name!r} has {self.period} periods a year from {self.start}; "
                 f"it needs those of the series, which has {span.period} from {span}."
             )
-        return Tabulated(self.name, component, first, tuple(self.values))
+        return Tabulated(self.name, component, first, self._centred(centring))
+
+    def _centred(self, centring: str) -> tuple[float, ...]:
+        """The means are those of all values given, so they do not move as the series grows."""
+        if centring == "none":
+            return tuple(self.values)
+        values, step = np.array(self.values), self.period if centring == "seasonal" else 1
+        for group in (values[first::step] for first in range(step)):
+            if (known := np.isfinite(group)).any():
+                group -= group[known].mean()
+        return tuple(values.tolist())
 
     def _key(self) -> tuple[object, ...]:
         """Bytes make NaN equal to itself."""

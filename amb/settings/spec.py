@@ -1,6 +1,6 @@
 """Everything that can be set for an adjustment."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Real
@@ -8,8 +8,9 @@ from typing import Any
 
 from amb.limits import MAX_REGRESSORS
 from amb.series.dates import label_of
-from amb.series.effects import REGRESSOR_COMPONENTS, Prior, built, regressors_from
+from amb.series.effects import CENTRINGS, REGRESSOR_COMPONENTS, Prior, built, regressors_from
 from amb.series.observed import LARGEST
+from amb.series.scale import Scale, bounds_from, constant_from, require_scale
 from amb.settings.seats import SeatsSettings
 from amb.settings.structural import StructuralSettings
 from amb.settings.x11 import X11Settings
@@ -43,6 +44,8 @@ class Spec:
     conventions: str = "amb"
 
     transform: str = "auto"
+    bounds: Sequence[float] | None = None
+    constant: float = 0.0
     arima: str = "auto"
     seasonal: str | bool = "auto"
     mean: str | bool = "auto"
@@ -54,6 +57,7 @@ class Spec:
     model_from: str | None = None
     model_until: str | None = None
 
+    kind: str = "auto"
     trading_days: str = "auto"
     stock_day: int = 31
     stochastic_td: str | bool = "auto"
@@ -76,6 +80,7 @@ class Spec:
     regressors: Any = ()
     regressor_components: Mapping[str, str] = field(default_factory=dict, hash=False)
     pretest: Sequence[str] = ()
+    centre_regressors: str | Mapping[str, str] = field(default="none", hash=False)
     priors: Sequence[Prior] = ()
 
     seats: SeatsSettings | None = None
@@ -86,7 +91,7 @@ class Spec:
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
         require_choice("conventions", self.conventions, CONVENTION_NAMES)
-        require_choice("transform", self.transform, ("auto", "log", "none", "mixed"))
+        require_choice("transform", self.transform, ("auto", "log", "none", "mixed", "logit"))
         for name in ("seasonal", "mean", "shrinkage", "stochastic_td"):
             require_choice(name, getattr(self, name), _SWITCH)
         for name, normalise in _NORMAL_FORMS.items():
@@ -106,7 +111,10 @@ class Spec:
             raise InputError(f"structural settings do not apply to method={self.method!r}.")
         if self.calendar_spec and self.transform != "mixed":
             raise InputError("calendar_spec applies only to transform='mixed'.")
+        require_scale(self.transform, self.bounds, self.constant, self.priors)
         names = [regressor.name for regressor in self.regressors]
+        for name in () if isinstance(self.centre_regressors, str) else self.centre_regressors:
+            require_choice("Each name in centre_regressors", name, names)
         for name, component in self.regressor_components.items():
             require_choice(f"The component of {name!r}", component, REGRESSOR_COMPONENTS)
             if name not in names:
@@ -131,7 +139,38 @@ class Spec:
         if self.transform == "auto" and self.method == "x11" and self.x11:
             by_mode = {"multiplicative": True, "log-additive": True, "additive": False}
             return by_mode.get(self.x11.mode)
-        return {"log": True, "none": False}.get(self.transform)
+        return {"log": True, "logit": True, "none": False}.get(self.transform)
+
+    @property
+    def scale(self) -> Scale | None:
+        """What the logs are taken of, if that is not the series itself."""
+        if self.transform == "logit":
+            return Scale(*(self.bounds or (0.0, 1.0)))
+        return Scale(-self.constant) if self.constant else None
+
+    @property
+    def chooses_freely(self) -> bool:
+        """Whether treatments that nobody asked for may be tried.
+
+        They are not for a given model, which every frozen spec has, nor by another program's rules.
+        """
+        return self.conventions == "amb" and not self.order_limits.settled
+
+    def centring_of(self, name: str) -> str:
+        centring = self.centre_regressors
+        return centring if isinstance(centring, str) else centring.get(name, "none")
+
+    def about_regressors(self, names: Collection[str]) -> dict[str, Any]:
+        """The options that keep, of the user's regressors, only these."""
+        centring = self.centre_regressors
+        if not isinstance(centring, str):
+            centring = {name: how for name, how in centring.items() if name in names}
+        components = {name: x for name, x in self.regressor_components.items() if name in names}
+        return {
+            "regressors": [r for r in self.regressors if r.name in names],
+            "regressor_components": components,
+            "centre_regressors": centring,
+        }
 
     @cached_property
     def order_limits(self) -> OrderLimits:
@@ -218,6 +257,13 @@ def _rate(name: str, value: object) -> float | None:
     return None if value is None else float(value)
 
 
+def _centring(name: str, value: object) -> str | dict[str, str]:
+    centring = value if isinstance(value, str) else _mapping(name, value)
+    for how in [centring] if isinstance(centring, str) else centring.values():
+        require_choice(name, how, CENTRINGS)
+    return centring or "none"
+
+
 def _period(name: str, value: object) -> str | None:
     return None if value is None else label_of(name, value)
 
@@ -242,6 +288,9 @@ _NORMAL_FORMS: dict[str, Any] = {
     "set_aside": lambda name, value: tuple(label_of(name, x) for x in _listed(name, value)),
     "regressors": lambda _, value: regressors_from(value),
     "regressor_components": _mapping,
+    "centre_regressors": _centring,
+    "bounds": bounds_from,
+    "constant": constant_from,
     "priors": lambda name, value: tuple(built(Prior, x, name) for x in _listed(name, value)),
     "pretest": lambda name, value: tuple(dict.fromkeys(map(str, _listed(name, value)))),
     "seats": _optional(SeatsSettings),

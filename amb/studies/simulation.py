@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
 
-from amb.engine.adjustment import KEPT, Adjustment
+from amb.engine.adjustment import IN_UNITS, KEPT, Adjustment
 from amb.engine.bands import require_count
 from amb.engine.methods.base import correct_bias
 from amb.results.result import Result
@@ -78,6 +78,8 @@ def draw(adjustment: Adjustment, count: int, seed: int) -> dict[str, Array]:
         scaled[name] = sum((parts[p] for p in adjustment.parts(name) if p in parts), effect)
     scaled |= {"y": np.sum([*scaled.values()], 0), "sa": np.sum([scaled[p] for p in KEPT], 0)}
     drawn = {name: np.exp(rows) if fit.log else rows for name, rows in scaled.items()}
+    if scale := adjustment.spec.scale:
+        drawn |= {name: scale.back(rows) for name, rows in drawn.items() if name in IN_UNITS}
     if adjustment.preadjusted.calendar_fit:
         drawn["calendar"] = np.tile(adjustment.values()["calendar"], (count, 1))
         drawn["y"] = drawn["y"] * drawn["calendar"]

@@ -18,7 +18,7 @@ COMPONENTS = {
     "RP": "trend",  # ramp
     "SO": "seasonal",  # seasonal outlier
 }
-_DATE = r"\d{4}(?:-?Q[1-4]|[-M]\d\d?(?:-\d\d)?)"
+_DATE = r"\d{4,5}(?:-?Q[1-4]|[-M]\d\d?(?:-\d\d)?)"
 _NAME = re.compile(rf"(AO|TC|LS|SO) ?({_DATE})|(RP|TL)S? ?({_DATE}):({_DATE})")
 
 

@@ -92,7 +92,8 @@ def _identify(y: Array, span: Span, request: Request, spec: Spec) -> RegArima:
     tied_to_trading_days = (
         request.conventions.leap_year_by_length
         and spec.leap_year == "auto"
-        and spec.trading_days not in ("none", "stock")
+        and spec.trading_days != "none"
+        and not spec.calendar_options.of_stock
         and not (spec.length_of_period or "leap_year" in spec.coefficients)
         and not fixed_factors(spec.coefficients, spec.log)
     )

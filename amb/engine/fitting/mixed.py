@@ -26,17 +26,15 @@ def log_spec(spec: Spec) -> Spec:
 
 
 def level_spec(spec: Spec) -> Spec:
-    regressors = [r for r in spec.regressors if _in_levels(r.name, spec)]
-    components = {n: c for n, c in spec.regressor_components.items() if c != "calendar"}
+    names = [r.name for r in spec.regressors if _in_levels(r.name, spec)]
     own = {name: x for name, x in spec.coefficients.items() if _in_levels(name, spec)}
     return replace(
         spec,
         transform="none",
         calendar_spec=None,
         coefficients=own,
-        regressors=regressors,
-        regressor_components=components,
-        pretest=[r.name for r in regressors if r.name in spec.pretest],
+        **spec.about_regressors(names),
+        pretest=[name for name in names if name in spec.pretest],
         **NO_CALENDAR,  # type: ignore[arg-type]
     )
 

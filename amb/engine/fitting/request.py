@@ -13,10 +13,13 @@ from tramo.regressors.outliers import Outlier
 def request_for(
     spec: Spec, span: Span, interventions: list[Outlier], fixed: dict[str, float], notes: list[str]
 ) -> Request:
-    choices, calendar_notes = calendar_choices(spec.calendar_options, span)
+    choices, calendar_notes = calendar_choices(spec.calendar_options, span, spec.chooses_freely)
     notes += calendar_notes
     components = spec.regressor_components
-    own = [r.tabulated(span, components.get(r.name, "irregular")) for r in spec.regressors]
+    own = [
+        r.tabulated(span, components.get(r.name, "irregular"), spec.centring_of(r.name))
+        for r in spec.regressors
+    ]
     choices, sure = with_pretests(choices, own, spec)
     search = OutlierSearch(
         kinds=tuple(kind for kind in KINDS if spec.outliers == "auto" or kind in spec.outliers),

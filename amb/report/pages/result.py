@@ -16,7 +16,7 @@ from amb.settings.spec_file import spec_text
 from amb.version import __version__
 
 Maker = tuple[str, Callable[[Result], Block]]  # with the title to show if it fails
-_TRANSFORMS = {"log": "Logs", "none": "Levels", "mixed": "Mixed"}
+_TRANSFORMS = {"log": "Logs", "none": "Levels", "mixed": "Mixed", "logit": "Logit"}
 
 
 def page(result: Result) -> Page:

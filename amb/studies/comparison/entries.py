@@ -33,7 +33,9 @@ def of_methods(methods: object, spec: Spec | None, options: Mapping[str, Any]) -
         if options.get(name) is not None and name not in names:
             raise InputError(f"{name} settings do not apply, since methods leaves out {name!r}.")
     log = replace(base, method="x11", structural=None).log if "x11" in names else None
-    if log is not None:  # X-11's mode implies the transform, and all are to share the fit
+    if (
+        log is not None and base.transform == "auto"
+    ):  # X-11's mode implies the transform, and all are to share the fit
         base = replace(base, transform="log" if log else "none")
     own = {"structural": base.structural}
     return {name: replace(base, method=name, structural=own.get(name)) for name in names}

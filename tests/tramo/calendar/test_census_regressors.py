@@ -13,10 +13,12 @@ BOTH = {
     "tdnolpyear": TradingDays("six"),
     "lpyear": LeapYear(),
     **{f"easter[{days}]": Easter(days) for days in (1, 8, 15, 25)},
+    **{f"easterstock[{days}]": Easter(days, stock=True) for days in (8, 25)},
 }
 MONTHLY = {
     "lom": LengthOfPeriod(),
     "tdstock[31]": TradingDays("stock"),
+    "tdstock1coef[31]": TradingDays("stock_working"),
     "tdstock[15]": TradingDays("stock", stock_day=15),
 }
 CASES = [(12, *case) for case in (BOTH | MONTHLY).items()]

@@ -1,7 +1,7 @@
 """The calendar regressors among which an automatic run chooses."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -16,6 +16,7 @@ from tramo.regressors.calendar.moving import WINDOWS, Easter, MovingHoliday
 from tramo.regressors.calendar.notes import calendar_notes, holiday_notes
 from tramo.regressors.calendar.options import CalendarOptions
 from tramo.regressors.calendar.trading import (
+    STOCK_GROUPS,
     BridgingDays,
     CalendarEffect,
     LeapYear,
@@ -39,13 +40,16 @@ class Choice:
 
 @lru_cache(maxsize=256)
 def calendar_choices(
-    options: CalendarOptions, span: Span
+    options: CalendarOptions, span: Span, freely: bool = False
 ) -> tuple[tuple[Choice, ...], tuple[str, ...]]:
     """What `options` leave to choose for a series over `span`, and notes for its result.
 
     The order is trading days, leap year, bridging days, Easter, other moving holidays. An
-    automatic alternative that the span cannot tell from the seasonal is not offered.
+    automatic alternative that the span cannot tell from the seasonal is not offered. `freely` lets
+    the kind of the series follow from its trading days.
     """
+    if freely and options.kind == "auto" and options.of_stock:
+        options = replace(options, kind="stock")
     calendar = options.full_calendar()
     notes: list[str] = []
     choices = []
@@ -57,10 +61,14 @@ def calendar_choices(
         effects += usable
     if calendar and any(getattr(effect, "calendar", None) for effect in effects):
         notes += calendar_notes(calendar, span)
-    elif calendar and options.trading_days == "stock":
+    elif calendar and any(isinstance(e, TradingDays) and e.stock for e in effects):
         notes.append("The stock trading day takes no account of holidays.")
     if any(isinstance(effect, Easter) and effect.orthodox for effect in effects):
         notes.append("Easter is taken on its Orthodox date, as the country keeps it.")
+    if options.kind == "auto" and options.of_stock and isinstance(options.easter, int):
+        notes.append(
+            "Easter is that of a flow, beside a stock's days. kind='stock' gives a stock's."
+        )
     if not isinstance(options.moving_holidays, str):
         notes += [note for entry in options.moving_holidays for note in holiday_notes(entry, span)]
     return tuple(choices), tuple(notes)
@@ -71,15 +79,17 @@ def _offers(
 ) -> Iterator[tuple[bool, Sequence[CalendarEffect]]]:
     """For each effect that is not switched off: whether it is automatic, and its forms."""
     group, months = options.trading_days, options.groups_of_months()
-    if group == "stock":
-        yield False, [TradingDays(group, None, months, options.stock_day)]
+    stock = options.kind == "stock"
+    if group in STOCK_GROUPS or (stock and group == "auto"):
+        named = STOCK_GROUPS if group == "auto" else (group,)
+        yield group == "auto", [TradingDays(g, None, months, options.stock_day) for g in named]
     elif group != "none":
         groups = ("working", "six") if group == "auto" else (group,)
         yield group == "auto", [TradingDays(name, calendar, months) for name in groups]
 
     if options.length_of_period:
         yield False, [LengthOfPeriod()]
-    elif options.leap_year is True or (options.leap_year and group != "stock"):
+    elif options.leap_year is True or (options.leap_year and not options.of_stock):
         yield options.leap_year == "auto", [LeapYear()]
 
     if calendar and options.bridging_days:
@@ -90,14 +100,14 @@ def _offers(
     if isinstance(options.easter, int):
         if any((h.name, h.before) == (EASTERS[orthodox], options.easter) for h in listed):
             raise InputError("easter and moving_holidays name the same days; give only one.")
-        yield False, [Easter(options.easter, orthodox)]
+        yield False, [Easter(options.easter, orthodox, stock=stock)]
     elif (
         options.easter == "auto"
         and "easter" in feasts_kept(calendar)
         and not any(holiday.name in EASTERS for holiday in listed)
     ):
-        windows = [Easter(days, orthodox) for days in _EASTER_WINDOWS]
-        if calendar is None and options.moving_holidays == "auto":
+        windows = [Easter(days, orthodox, stock=stock) for days in _EASTER_WINDOWS]
+        if calendar is None and options.moving_holidays == "auto" and not stock:
             # No calendar counts the days off that move with Easter, so they are tested as such.
             yield True, [*windows, MovingHoliday("good_friday")]
             yield True, [MovingHoliday("pentecost")]

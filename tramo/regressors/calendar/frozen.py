@@ -29,21 +29,25 @@ def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) ->
     Regressors that are not the calendar's are passed over.
     """
     kinds = {type(effect) for effect in chosen}
-    group = next((effect.group for effect in chosen if isinstance(effect, TradingDays)), "none")
+    days = next((effect for effect in chosen if isinstance(effect, TradingDays)), None)
+    easter = next((effect for effect in chosen if isinstance(effect, Easter)), None)
+    stock_days = bool(days and days.stock)
+    stock = easter.stock if easter else stock_days or options.kind == "stock"
     calendar = options.full_calendar()
-    counts_holidays = group not in ("none", "stock") or BridgingDays in kinds
+    counts_holidays = (days and not stock_days) or BridgingDays in kinds
     if calendar and calendar.shares and counts_holidays:
         calendar = _with_dates(calendar, *years_of(span))
     else:
         calendar = options.calendar
     return replace(
         options,
-        trading_days=group,
-        stock_day=options.stock_day if group == "stock" else 31,
+        kind="stock" if stock else "flow",
+        trading_days=days.group if days else "none",
+        stock_day=options.stock_day if stock_days else 31,
         leap_year=LeapYear in kinds,
         length_of_period=LengthOfPeriod in kinds,
         bridging_days=BridgingDays in kinds,
-        easter=next((effect.days for effect in chosen if isinstance(effect, Easter)), "none"),
+        easter=easter.days if easter else "none",
         moving_holidays=tuple(_dated(h) for h in chosen if isinstance(h, MovingHoliday)),
         calendar=calendar,
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 from typing import Any
@@ -157,10 +157,15 @@ def _mean_shares(holiday: MovingHoliday) -> Array:
 
 @dataclass(frozen=True)
 class Easter(CalendarEffect):
-    """The share of the `days` days before Easter Sunday in the period, less its long-run share."""
+    """The share of the `days` days before Easter Sunday in the period, less its long-run share.
+
+    For a `stock` it is the share that has passed when the period ends, so it is 0 once Easter is
+    over in every year (Findley, 2009).
+    """
 
     days: int
     orthodox: bool = False
+    stock: bool = field(default=False, kw_only=True)
 
     kind = "moving_holiday"
 
@@ -169,4 +174,14 @@ class Easter(CalendarEffect):
         return (EASTERS[self.orthodox],)
 
     def compute(self, span: Span) -> Array:
-        return MovingHoliday(EASTERS[self.orthodox], before=self.days).compute(span)
+        flow = MovingHoliday(EASTERS[self.orthodox], before=self.days)
+        return _accumulated(flow, span) if self.stock else flow.compute(span)
+
+
+def _accumulated(flow: CalendarEffect, span: Span) -> Array:
+    """The sum of a flow's monthly columns from January to the end of each period."""
+    years, months = whole_years(*years_of(span)), monthly(span)
+    sums = flow.compute(years).reshape(years.length // 12, 12, -1).cumsum(axis=1)
+    ends = np.arange(months.start, months.stop)[span.months - 1 :: span.months] - years.start
+    values = sums.reshape(years.length, -1)[ends]
+    return np.where(np.abs(values) < 1e-12, 0.0, values)

@@ -7,9 +7,9 @@ from tramo.regressors.calendar import parsing
 from tramo.regressors.calendar.definition import Calendar
 from tramo.regressors.calendar.moving import MovingHoliday
 from tramo.regressors.calendar.national import region_code
-from tramo.regressors.calendar.trading import MonthGroups
+from tramo.regressors.calendar.trading import STOCK_GROUPS, MonthGroups
 
-_TRADING_DAYS = ("auto", "none", "working", "three", "six", "stock")
+_TRADING_DAYS = ("auto", "none", "working", "three", "six", *STOCK_GROUPS)
 _SWITCH = ("auto", True, False)
 _MONTH_GROUPS: dict[str, MonthGroups] = {
     "december": (tuple(range(1, 12)), (12,)),  # Linz, Fries and Völker, section 5.2
@@ -21,6 +21,7 @@ _MONTH_GROUPS: dict[str, MonthGroups] = {
 class CalendarOptions:
     """Which calendar effects a model has, or may have. docs/calendars.md describes each field."""
 
+    kind: str = "auto"
     trading_days: str = "auto"
     stock_day: int = 31
     leap_year: str | bool = "auto"
@@ -36,6 +37,7 @@ class CalendarOptions:
         # Most runs leave most fields alone, and a spec is built for every series.
         if all(value is _DEFAULTS[name] for name, value in vars(self).items()):
             return
+        require_choice("kind", self.kind, ("auto", "flow", "stock"))
         require_choice("trading_days", self.trading_days, _TRADING_DAYS)
         require_choice("leap_year", self.leap_year, _SWITCH)
         require_choice("length_of_period", self.length_of_period, (True, False))
@@ -51,13 +53,18 @@ class CalendarOptions:
         )
         if self.length_of_period and self.leap_year is True:
             raise InputError("length_of_period includes the leap year; set only one of them.")
-        if self.stock_day != 31 and self.trading_days != "stock":
-            raise InputError("stock_day has an effect only with trading_days='stock'.")
+        if self.stock_day != 31 and not self.of_stock:
+            raise InputError("stock_day has an effect only with kind or trading_days='stock'.")
         calendar = self.full_calendar()
         if calendar and not calendar.countries:
             calendar.require_known_names()
         if calendar is None and self.bridging_days is True:
             raise InputError("bridging_days needs holidays: give a country or a calendar.")
+
+    @property
+    def of_stock(self) -> bool:
+        """Whether the series or its trading days are stated to be a stock's."""
+        return self.kind == "stock" or self.trading_days in STOCK_GROUPS
 
     def full_calendar(self) -> Calendar | None:
         """`calendar` and `country` as one value; None if there is neither."""

@@ -29,6 +29,10 @@ from tramo.regressors.calendar.months import (
 from tramo.span import Span
 
 MonthGroups = tuple[tuple[int, ...], ...]  # 1 for January
+STOCK_GROUPS = ("stock_working", "stock")
+# Of the six stock columns, where the flows behind the stock differ only between working days and
+# the weekend (Findley and Monsell, 2009).
+_STOCK_WORKING = np.array([[-0.6], [-0.2], [0.2], [0.6], [1.0], [0.0]])
 _YEARS_A_BLOCK = 40
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -70,8 +74,9 @@ class TradingDays(CalendarEffect):
     """Contrasts of day counts: days in a group - (its size / the reference's size) * reference.
 
     `group` is "working" (against all other days), "three" (working days and Saturdays against
-    Sundays with holidays), "six" (each day against Sundays with holidays) or "stock" (the day of
-    the week on which `stock_day` of the period's last month falls, against Sunday). With a
+    Sundays with holidays), "six" (each day against Sundays with holidays), "stock" (the day of
+    the week on which `stock_day` of the period's last month falls, against Sunday) or
+    "stock_working" (a stock that moves evenly from Sunday to Friday, and back). With a
     calendar, counts are centred on each month's long-run mean; without, that mean is 0 already.
     Each of `month_groups` has columns of its own, which are 0 in the other months.
     """
@@ -89,6 +94,10 @@ class TradingDays(CalendarEffect):
                 "trading_days='three' needs a weekend of two days or more; use 'working' or 'six'."
             )
 
+    @property
+    def stock(self) -> bool:
+        return self.group in STOCK_GROUPS
+
     @cached_property
     def _weekdays(self) -> list[int]:
         """The days of the week that have a column, and then their reference."""
@@ -103,6 +112,7 @@ class TradingDays(CalendarEffect):
             "three": ["weekdays", "saturdays"],
             "six": days,
             "stock": [f"stock_{day}" for day in days],
+            "stock_working": ["stock_working_days"],
         }[self.group]
         if self.month_groups is None:
             return tuple(plain)
@@ -110,7 +120,7 @@ class TradingDays(CalendarEffect):
 
     def compute(self, span: Span) -> Array:
         months = monthly(span)
-        values = self._stock(span) if self.group == "stock" else self._contrasts(months)
+        values = self._stock(span) if self.stock else self._contrasts(months)
         if self.month_groups is not None:
             inside = self._membership(months)
             values = np.hstack([np.where(flags[:, None], values, 0) for flags in inside.T])
@@ -124,7 +134,7 @@ class TradingDays(CalendarEffect):
         inside = self._membership(monthly(span))
         beta = np.asarray(coefficients, dtype=float).reshape(inside.shape[1], -1)
         weekend = present_weekend(self.calendar)
-        if self.group == "stock":
+        if self.stock:
             return np.zeros(span.length)
         if self.group == "six":
             working = beta[:, [day not in weekend for day in self._weekdays[:6]]].mean(axis=1)
@@ -158,7 +168,7 @@ class TradingDays(CalendarEffect):
         day = weekday(np.minimum(edges[:-1] + self.stock_day, edges[1:]) - 1)[:, None]
         values: Array = (day == np.arange(6)).astype(float) - (day == SUNDAY)
         values[np.arange(1, len(values) + 1) % span.months != 0] = 0
-        return values
+        return values if self.group == "stock" else values @ _STOCK_WORKING
 
 
 def _label(months: tuple[int, ...]) -> str:

@@ -126,8 +126,9 @@ def _counts_days(
         return True
     if settings.calendar != "auto" or preadjusted.calendar_fit:
         return False
-    needed = preadjusted.trading_days is not None or not on_demand
-    return needed and spec.trading_days not in ("none", "stock")
+    if days := preadjusted.trading_days:
+        return not days.stock
+    return not (on_demand or spec.trading_days == "none" or spec.calendar_options.of_stock)
 
 
 def _own_regressors(fit: RegArima, spec: Spec, settings: StructuralSettings) -> list[Tabulated]:
