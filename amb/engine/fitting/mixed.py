@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from amb.settings.spec import Spec
-from tramo.arima.model import MAX_ORDERS
+from tramo.arima.model import MAX_GIVEN_ORDERS
 from tramo.regressors.outliers import is_outlier_name
 
 NO_CALENDAR = {
@@ -43,4 +43,4 @@ def _in_levels(name: str, spec: Spec) -> bool:
     """Whether a coefficient of a mixed model belongs to its fit in levels."""
     if name in (regressor.name for regressor in spec.regressors):
         return spec.regressor_components.get(name) != "calendar"
-    return name in ("mean", *MAX_ORDERS.coefficient_names) or is_outlier_name(name)
+    return name in ("mean", *MAX_GIVEN_ORDERS.coefficient_names) or is_outlier_name(name)

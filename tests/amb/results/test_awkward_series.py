@@ -380,7 +380,7 @@ def test_a_hopeless_series_is_refused_with_its_cause(cause, y):
         ({"transform": "logs"}, "Did you mean 'log'"),
         ({"arima": "011011"}, "orders like"),
         ({"arima": (0, 1, 1)}, "orders like"),
-        ({"arima": "(4 1 0)(0 1 1)"}, "largest model"),
+        ({"arima": "(4 1 ?)(0 1 1)"}, "largest model"),
         ({"mean": 1}, "mean must be one of"),
         ({"outliers": ["AO", "XX"]}, "'XX'"),
         ({"interventions": ["LS 2008"]}, "no intervention"),
