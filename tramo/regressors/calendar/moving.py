@@ -106,12 +106,12 @@ class MovingHoliday(CalendarEffect):
 
     def compute(self, span: Span) -> Array:
         months = monthly(span)
-        shares = self._shares(self._days_for(*years_of(span)), months)
+        shares = self._shares(self.days_for(*years_of(span)), months)
         values = by_period(shares - _mean_shares(self)[months.seasons], span)
         # A window that never leaves its period gives 0, not rounding error.
         return np.where(np.abs(values) < 1e-12, 0.0, values)
 
-    def _days_for(self, first: int, last: int) -> Integers:
+    def days_for(self, first: int, last: int) -> Integers:
         if self.known_in_any_year:
             return easter_days(self.name, np.arange(first - 1, last + 2))
         days = self.dates or lunar_dates(self.name)
@@ -151,7 +151,7 @@ class MovingHoliday(CalendarEffect):
 @lru_cache(maxsize=128)
 def _mean_shares(holiday: MovingHoliday) -> Array:
     first, last = holiday.own_years()
-    shares = holiday._shares(holiday._days_for(first, last), whole_years(first, last))
+    shares = holiday._shares(holiday.days_for(first, last), whole_years(first, last))
     return read_only(shares.reshape(last - first + 1, 12, -1).mean(axis=0))
 
 

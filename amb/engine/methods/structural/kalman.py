@@ -26,12 +26,14 @@ def forward(
     initial: Array,
     noise: Array,
     history: Array,
+    jolts: Array | None = None,
 ) -> tuple[Array, Array, Array]:
     """The Kalman filter: v / sqrt(F) for each column, the gains P Z' / F, and 1 / sqrt(F).
 
     `shocks`, `initial` and `noise` are the variances of eta, alpha[0] and u[t]. A period whose
     first column is NaN is skipped, and its results are zero. `history`, unless it is empty,
-    receives [P | a] as predicted for each period.
+    receives [P | a] as predicted for each period. `jolts` adds to the variance of the level's
+    shock from each period to the next.
     """
     n, columns = data.shape
     m = len(damping)
@@ -73,6 +75,8 @@ def forward(
         for i in range(m):
             state[i, 0] += state[i, 1]
             state[i, i] += shocks[i]
+        if jolts is not None:
+            state[0, 0] += jolts[t]
     return errors, gains, weights
 
 
