@@ -10,14 +10,14 @@ from tramo import InputError, Span
 from tramo.errors import require_choice
 
 # From the least change to the most.
-POLICIES = ("current", "controlled", "fixed", "partial", "concurrent")
+POLICIES = ("current", "controlled", "fixed", "outlier", "partial", "concurrent")
 
 
 @dataclass(frozen=True, repr=False)
 class Policy:
-    """A publication policy. docs/revisions.md describes the five.
+    """A publication policy. docs/revisions.md describes the six.
 
-    name: "current", "controlled", "fixed", "partial" or "concurrent".
+    name: "current", "controlled", "fixed", "outlier", "partial" or "concurrent".
     window: how many periods before the latest may be revised; None for all.
     whole_years: the window reaches on to the start of a year, so that years close as a whole.
     frozen_before: a period such as "2015-01"; figures published for earlier ones never change.

@@ -31,7 +31,7 @@ class Release:
     raw: Array  # NaN in gaps
     published: Mapping[str, Array]  # each of `PUBLISHED`
     policy: Policy
-    action: str  # what made the figures: "factors", "fixed", "partial" or "review"
+    action: str  # what made the figures: "factors", "fixed", "outlier", "partial" or "review"
     reviewed: str  # the latest period at the last review
     spec: Spec  # as the user gave it; a review starts from it
     model: Spec  # the choices in force, with the coefficients left to be estimated

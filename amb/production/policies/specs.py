@@ -53,9 +53,18 @@ def searching_from(first: int, model: Spec, spec: Spec, span: Span) -> Spec:
     outliers = {name: Outlier.parse(name, span) for name in model.interventions}
     if spec.outliers_from:
         first = max(first, span.ordinal(spec.outliers_from))
+    again = [name for name, o in outliers.items() if o not in given and o.first >= first]
     return replace(
         model,
-        interventions=[name for name, o in outliers.items() if o in given or o.first < first],
+        interventions=[name for name in outliers if name not in again],
+        coefficients={name: x for name, x in model.coefficients.items() if name not in again},
         outliers=spec.outliers,
         outliers_from=span.label(first),
     )
+
+
+def with_outliers_of(source: Spec, model: Spec) -> Spec:
+    in_logs = model.calendar_spec
+    if in_logs and source.calendar_spec:
+        in_logs = with_outliers_of(source.calendar_spec, in_logs)
+    return replace(model, interventions=source.interventions, calendar_spec=in_logs)

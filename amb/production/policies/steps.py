@@ -1,13 +1,15 @@
 """From the last release and the new data to the next release."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 
 from amb.engine.adjustment import Adjustment, run
 from amb.engine.freezing import frozen_spec
+from amb.production.policies.amending import amended
 from amb.production.policies.factors import Factors
+from amb.production.policies.holidays import changed_dates, with_installed_dates
 from amb.production.policies.release import (
     PUBLISHED,
     Release,
@@ -15,7 +17,12 @@ from amb.production.policies.release import (
     percent_base,
     with_closed_figures,
 )
-from amb.production.policies.specs import brought_up_to_date, same_settings, searching_from
+from amb.production.policies.specs import (
+    brought_up_to_date,
+    same_settings,
+    searching_from,
+    with_outliers_of,
+)
 from amb.series.dates import period_index
 from amb.series.observed import Observed
 from amb.settings.policy import Policy
@@ -39,8 +46,45 @@ def review(
 ) -> Release:
     """Identifies the model again, now. Figures that the policy has closed stay as they are."""
     _require_continuation(last, observed)
-    fresh = first_release(observed, spec or last.spec, policy or last.policy, engine)
-    return with_closed_figures(fresh, last)
+    spec = start = spec or last.spec
+    if spec.calendar and spec.calendar.stored and spec.calendar == last.spec.calendar:
+        kept = (last.fixed.calendar_spec or last.fixed).calendar
+        start = with_installed_dates(replace(spec, calendar=kept or spec.calendar), spec, last.span)
+    fresh = _of_run(engine(observed, start), spec, policy or last.policy)
+    return _noted(with_closed_figures(fresh, last), *changed_dates(last.fixed, fresh.fixed))
+
+
+def amend(
+    last: Release,
+    base: Release,
+    observed: Observed,
+    policy: Policy,
+    spec: Spec,
+    dropped: Collection[str] = (),
+) -> Release:
+    """The model of `base` with what `spec` changes, estimated again but not identified again."""
+    _require_continuation(last, observed)
+    model = amended(base.model, base.spec, spec, observed.span, dropped)
+    model = with_installed_dates(brought_up_to_date(model, spec, observed), spec, last.span)
+    fresh = replace(_of_run(run(observed, model), spec, policy), action="partial")
+    fresh = with_closed_figures(replace(fresh, reviewed=base.reviewed), last)
+    return _noted(fresh, *changed_dates(last.fixed, fresh.fixed))
+
+
+def with_old_factors(last: Release, observed: Observed, policy: Policy, spec: Spec) -> Release:
+    """The factors and the model of `last` on the new data, whatever the policy would do.
+
+    Whoever turns down the result of a yearly review has held it, so it is not due again.
+    """
+    _require_continuation(last, observed)
+    span = observed.span
+    if span.start != last.span.start:
+        raise InputError(f"It now starts in {span.label(span.start)}, and its factors do not.")
+    spec = spec if same_settings(last.spec, spec) else last.spec
+    carried = _carried_on(last, observed, policy, spec)
+    release = _noted(_current(carried, observed), *changed_dates(last.fixed, carried.fixed))
+    due = policy.review_due(span.ordinal(last.reviewed), span)
+    return replace(release, reviewed=span.label(span.stop - 1)) if due else release
 
 
 def next_release(
@@ -64,7 +108,9 @@ def next_release(
         return review(last, observed, policy, spec, engine)
     if not (reason := _reason_to_review(last, observed, policy, spec)):
         try:
-            return _between_reviews(_carried_on(last, observed, policy, spec), observed)
+            carried = _carried_on(last, observed, policy, spec)
+            dates = changed_dates(last.fixed, carried.fixed)
+            return _noted(_between_reviews(carried, observed), *dates)
         except InputError as error:
             reason = f"the model in force cannot be applied: {error}".rstrip(".")
     release = review(last, observed, policy, spec, engine)
@@ -102,14 +148,15 @@ def _reason_to_review(last: Release, observed: Observed, policy: Policy, spec: S
 
 def _carried_on(last: Release, observed: Observed, policy: Policy, spec: Spec) -> Release:
     """The last release with today's settings."""
-    # Forecast factors hold the regressors' values as they were expected.
-    expected = spec.regressors == last.spec.regressors
+    model, fixed = (with_installed_dates(x, spec, last.span) for x in (last.model, last.fixed))
+    # Forecast factors hold the regressors' values and the holidays as they were expected.
+    expected = spec.regressors == last.spec.regressors and fixed is last.fixed
     return replace(
         last,
         policy=policy,
         spec=spec,
-        model=brought_up_to_date(last.model, spec, observed),
-        fixed=brought_up_to_date(last.fixed, spec, observed),
+        model=brought_up_to_date(model, spec, observed),
+        fixed=brought_up_to_date(fixed, spec, observed),
         factors=last.factors if expected else last.factors.cut(last.span.length),
     )
 
@@ -122,6 +169,8 @@ def _between_reviews(last: Release, observed: Observed) -> Release:
             return _controlled(last, observed)
         case "fixed":
             return _fixed(last, observed)
+        case "outlier":
+            return _outlier(last, observed)
     return _partial(last, observed)
 
 
@@ -129,6 +178,16 @@ def _fixed(last: Release, observed: Observed) -> Release:
     fresh = _of_run(run(observed, last.fixed), last.spec, last.policy)
     fresh = replace(fresh, model=last.model, fixed=last.fixed)
     return with_closed_figures(replace(fresh, action="fixed", reviewed=last.reviewed), last)
+
+
+def _outlier(last: Release, observed: Observed) -> Release:
+    """All coefficients stay, and only the new periods, or else the last, are searched."""
+    span = observed.span
+    first = min(span.stop - 1, last.span.stop)
+    adjustment = run(observed, searching_from(first, last.fixed, last.spec, span))
+    fresh = _of_run(adjustment, last.spec, last.policy)
+    fresh = replace(fresh, model=with_outliers_of(fresh.fixed, last.model), action="outlier")
+    return with_closed_figures(replace(fresh, reviewed=last.reviewed), last)
 
 
 def _partial(last: Release, observed: Observed) -> Release:
@@ -200,5 +259,5 @@ def _of_run(adjustment: Adjustment, spec: Spec, policy: Policy) -> Release:
     )
 
 
-def _noted(release: Release, note: str) -> Release:
-    return replace(release, notes=(note, *release.notes))
+def _noted(release: Release, *notes: str) -> Release:
+    return replace(release, notes=(*notes, *release.notes))

@@ -1,0 +1,66 @@
+"""A change of the user's spec, made to the model in force without identifying it again."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from amb.engine.fitting.mixed import level_spec, log_spec
+from amb.settings.spec import Spec
+from tramo import InputError, Span
+from tramo.regressors.outliers import Outlier
+
+# Choices of a model that mean nothing once another setting has changed.
+_DEPENDENT = {
+    "method": ("x11", "structural"),
+    "transform": ("x11", "structural", "set_aside", "starting_values", "leap_year"),
+    "arima": ("starting_values", "seasonal"),
+    "seasonal": ("starting_values", "arima"),
+    "country": ("calendar",),
+    "trading_days": ("stock_day", "stochastic_td", "month_groups", "length_of_period"),
+}
+# Lists to which the engine adds what it finds.
+_LISTS = ("interventions", "set_aside", "turbulent", "seasonal_breaks")
+
+
+def amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[str] = ()) -> Spec:
+    """`model`, which came from `old`, with what `new` changes, less the outliers `dropped`."""
+    if old.transform != new.transform and "mixed" in (model.transform, new.transform):
+        raise InputError("The mixed model has two fits, so keep_model cannot lead to it or away.")
+    if not model.calendar_spec:
+        return _amended(model, old, new, span, dropped)
+    in_logs = _amended(model.calendar_spec, log_spec(old), log_spec(new), span, dropped)
+    in_levels = _amended(model, level_spec(old), level_spec(new), span, dropped)
+    return replace(
+        in_levels,
+        calendar_spec=replace(in_logs, method="seats", x11=None, structural=None, priors=()),
+        regressors=new.regressors,
+        regressor_components=new.regressor_components,
+    )
+
+
+def outlier_names(names: Collection[str], span: Span) -> list[str]:
+    """As a model spells them."""
+    return [Outlier.parse(name, span).name for name in names]
+
+
+def _amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[str]) -> Spec:
+    differing = [f.name for f in fields(Spec) if getattr(old, f.name) != getattr(new, f.name)]
+    # To name what the model has chosen already is no change.
+    differing = [n for n in differing if n in _LISTS or getattr(model, n) != getattr(new, n)]
+    reset = [*differing, *(each for name in differing for each in _DEPENDENT.get(name, ()))]
+    changes: dict[str, Any] = {name: getattr(new, name) for name in reset}
+    for name in {*_LISTS} & {*differing} | {"interventions"}:
+        own, before, after = (getattr(spec, name) for spec in (model, old, new))
+        if name == "interventions":
+            before, after = outlier_names([*before, *dropped], span), outlier_names(after, span)
+        if not any(isinstance(each, str) for each in (own, before, after)):
+            changes[name] = list(dict.fromkeys([*(x for x in own if x not in before), *after]))
+    gone = {*model.interventions} - {*changes["interventions"]}
+    changes["coefficients"] = _merged(model.coefficients, old.coefficients, new.coefficients, gone)
+    return replace(model, **changes)
+
+
+def _merged(
+    own: Mapping[str, float], old: Mapping[str, float], new: Mapping[str, float], gone: set[str]
+) -> dict[str, float]:
+    return {name: x for name, x in own.items() if name not in old and name not in gone} | dict(new)
