@@ -12,6 +12,8 @@ from tramo.arima.estimation import Optimum, Parameters, optimise
 from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
+from tramo.disturbances.covariance import Shocks, coloured
+from tramo.disturbances.kinds import Disturbances
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
 from tramo.sample import Sample
@@ -40,7 +42,7 @@ class Fit:
     ) -> "Fit":
         chosen = tuple([Mean.of(model, r.origin) if type(r) is Mean else r for r in regressors])
         rows = sample.rows(model, chosen)
-        whitener = whitener or Whitener.of(model, rows.shape[1])
+        whitener = whitener or sample.whitener(model)
         return cls(sample, model, chosen, rows, regress(whitener, rows, sample.likelihood_gaps))
 
     def with_regressors(self, regressors: Iterable[Regressor]) -> "Fit":
@@ -56,10 +58,23 @@ class Fit:
     def with_model(self, model: Sarima) -> "Fit":
         return Fit.of(self.sample, model, self.regressors)
 
+    def with_disturbances(self, disturbances: Disturbances) -> "Fit":
+        return Fit.of(self.sample.disturbed(disturbances), self.model, self.regressors)
+
+    @property
+    def calm(self) -> Whitener:
+        """The whitener of the model without the disturbances."""
+        return self._calm if self.sample.disturbances else self.regression.whitener
+
+    @cached_property
+    def _calm(self) -> Whitener:
+        return Whitener.of(self.model, self.rows.shape[1])
+
     @cached_property
     def degrees_of_freedom(self) -> int:
-        """Differenced observations less coefficients, the ARMA ones too."""
-        free = len(self.model.orders.coefficient_names - self.sample.fixed.keys())
+        """Differenced observations less coefficients, the ARMA and variance ones too."""
+        names = (*self.model.orders.coefficient_names, *self.sample.disturbances.names)
+        free = len(names - self.sample.fixed.keys())
         return int(self.rows.shape[1]) - (len(self.rows) - 1) - free
 
     @cached_property
@@ -98,10 +113,26 @@ class Fit:
         """The differenced series less all regression effects, as one row."""
         return self.rows[-1:] - self.regression.beta @ self.rows[:-1]
 
+    @cached_property
+    def calmed(self) -> Array:
+        """`corrected` as it would be with the same residuals and no disturbances.
+
+        The fast likelihood of a calm series can then compare models: the residuals are white
+        under the right one, so its score has mean zero there.
+        """
+        if not self.sample.disturbances:
+            return self.corrected
+        return coloured(self.calm, self.regression.residuals)
+
+    def shocks(self, series: Array) -> Shocks:
+        """The disturbances' shocks in a differenced series, which is given as one row."""
+        span, dual = self.sample.span, self.regression.whitener.solve(series)
+        return Shocks.of(span, self.model, self.sample.disturbances.profile(span), dual)
+
     def linearised(self) -> Array:
         """The transformed series with its gaps estimated, less all effects but the mean."""
         sample, beta = self.sample, self.regression.beta
-        z = sample.values.copy()
+        z = sample.values - (self.shocks(self.corrected).total() if sample.disturbances else 0.0)
         z[sample.gaps] -= beta[: len(sample.gaps)]
         for regressor in self.regressors:
             if not isinstance(regressor, Mean):
@@ -126,7 +157,7 @@ def climb(fit: Fit, orders: Orders, start: Mapping[str, float] | None = None) ->
     """
     parameters = Parameters.of(orders, fit.model.period, fit.sample.fixed)
     x = parameters.encode(named(fit.model) if start is None else start)
-    return optimise(parameters, x, fit.corrected, tolerance=ROUGHLY, iterations=25)
+    return optimise(parameters, x, fit.calmed, tolerance=ROUGHLY, iterations=25)
 
 
 def refit(fit: Fit) -> Fit:

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from tramo.arima.estimation import BOUND, Optimum, Parameters, optimise
+from tramo.arima.filters import difference
 from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
+from tramo.disturbances.covariance import Shocks
+from tramo.disturbances.estimation import estimate
+from tramo.disturbances.kinds import Disturbances
 from tramo.fit import Fit, named
 from tramo.identify.request import Request
 from tramo.priors import seasonal_ma_prior
@@ -24,6 +28,8 @@ from tramo.span import Span
 
 # They go on until one gains nothing, or a run that starts from the estimates would leave them.
 RESTARTS = 4
+# In log likelihood, with disturbances: each estimate is within 0.002 of its error from the mode.
+VARIANCE_TOLERANCE = 1e-6
 
 
 class Coefficient(NamedTuple):
@@ -49,6 +55,7 @@ class RegArima:
     optimum: Optimum
     seasonal: bool  # False: the series is to get a neutral seasonal
     notes: tuple[str, ...]
+    variance_errors: Mapping[str, float] = field(default_factory=dict)  # of the disturbances
 
     @property
     def model(self) -> Sarima:
@@ -86,14 +93,17 @@ class RegArima:
 
     @cached_property
     def coefficients(self) -> tuple[Coefficient, ...]:
-        """The ARMA coefficients, then the regression's."""
+        """The ARMA coefficients, then the regression's, then the disturbances'."""
         gaps, fixed = len(self.sample.gaps), self.sample.fixed
         names = [*named(self.model), *(name for r in self.regressors for name in r.names)]
         estimates = [*self.model.coefficients, *self.beta[gaps:].tolist()]
         variances = [*self.arma_covariance.diagonal(), *(self.beta_root[gaps:] ** 2).sum(axis=1)]
+        for name, value in self.sample.disturbances.named.items():
+            names, estimates = [*names, name], [*estimates, value]
+            variances.append(self.variance_errors.get(name, 0.0) ** 2)
         return tuple(
-            Coefficient(name, estimate, math.sqrt(variance), name in fixed)
-            for name, estimate, variance in zip(names, estimates, variances, strict=True)
+            Coefficient(name, value, math.sqrt(variance), name in fixed)
+            for name, value, variance in zip(names, estimates, variances, strict=True)
         )
 
     def design(self, horizon: int = 0) -> Array:
@@ -131,9 +141,23 @@ class RegArima:
         return np.zeros(span.length)
 
     @cached_property
-    def stochastic(self) -> Array:
-        """x: the series with its gaps estimated, less every regression effect."""
+    def rough(self) -> Array:
+        """The series with its gaps estimated, less every regression effect."""
         return self.sample.values - self.beta @ self._design
+
+    @cached_property
+    def shocks(self) -> Shocks | None:
+        """Those of the disturbances. Like outliers, they are taken out and put back."""
+        found, span, model = self.sample.disturbances, self.span, self.model
+        if not found:
+            return None
+        dual = self.sample.whitener(model).solve(difference(model.delta, self.rough[None]))
+        return Shocks.of(span, model, found.profile(span), dual)
+
+    @cached_property
+    def stochastic(self) -> Array:
+        """x: `rough` less the disturbances' shocks."""
+        return self.rough - self.shocks.total() if self.shocks else self.rough
 
     def linearised(self, after: int = 0, before: int = 0, conditional: bool = False) -> Array:
         """x plus the mean's polynomial, with `before` backcasts and `after` forecasts.
@@ -155,15 +179,14 @@ def finalise(fit: Fit, request: Request, seasonal: bool, notes: Sequence[str]) -
     others = [r for r in fit.regressors if not isinstance(r, Outlier)]
     if fit.regressors != (*others, *outliers):
         fit = fit.with_regressors((*others, *outliers))
-    optimum = _estimate(fit, request)
+    fit, optimum, errors = _estimate(fit, request)
     if not (math.isfinite(optimum.cost) or fit.exact):
         simpler = AIRLINE if fit.model.seasonal_d else Orders(0, 1, 1)
         notes.append(f"The model {fit.model.orders} could not be fitted; {simpler} replaces it.")
         fit = fit.with_model(fit.sample.starting_model(simpler))
-        optimum = _estimate(fit, request)
+        fit, optimum, errors = _estimate(fit, request)
     if not optimum.converged:
         notes.append("The ARMA estimates had not settled when the iterations ran out.")
-    fit = fit.with_model(optimum.model)
     if fit.exact:
         notes.append("The model fits exactly: there is no noise, and the bands have no width.")
     estimates = fit.regression.beta
@@ -171,7 +194,9 @@ def finalise(fit: Fit, request: Request, seasonal: bool, notes: Sequence[str]) -
         estimates = shrunk(fit)
         notes += _prior_notes(optimum, estimates is not fit.regression.beta)
     beta, root = all_coefficients(fit, estimates)
-    return RegArima(fit.sample, fit.regressors, beta, root, fit, optimum, seasonal, tuple(notes))
+    return RegArima(
+        fit.sample, fit.regressors, beta, root, fit, optimum, seasonal, tuple(notes), errors
+    )
 
 
 def _prior_notes(optimum: Optimum, calendar: bool) -> list[str]:
@@ -183,8 +208,8 @@ def _prior_notes(optimum: Optimum, calendar: bool) -> list[str]:
     return [note] if drawn else []
 
 
-def _estimate(fit: Fit, request: Request) -> Optimum:
-    """All coefficients at once, to full precision."""
+def _estimate(fit: Fit, request: Request) -> tuple[Fit, Optimum, dict[str, float]]:
+    """All coefficients at once, to full precision; and the errors of the disturbances' ones."""
     sample, orders = fit.sample, fit.model.orders
     prior = seasonal_ma_prior(orders) if request.shrinkage else (0.0, 0.0)
     parameters = Parameters.of(orders, sample.span.period, sample.fixed, prior)
@@ -193,9 +218,16 @@ def _estimate(fit: Fit, request: Request) -> Optimum:
     if fit.exact:
         size = len(start)
         held = replace(parameters, free=np.zeros(size, bool))
-        return Optimum(held, start, -math.inf, np.zeros((size, size)), True)
+        best = Optimum(held, start, -math.inf, np.zeros((size, size)), True)
+        return fit.with_model(best.model), best, {}
     if any(prior) and not given:
         start = np.where(parameters.prior.any(axis=1), np.clip(start, -0.9, 0.9), start)
+    if sample.disturbances:
+        if given and request.start.keys() >= set(sample.disturbances.names):
+            fit = fit.with_disturbances(Disturbances.of(sample.disturbances.each, request.start))
+        fit, joint, errors = estimate(fit, VARIANCE_TOLERANCE, parameters, start)
+        assert joint is not None
+        return fit, joint, errors
     best = optimise(parameters, start, fit.rows, sample.likelihood_gaps)
     for _ in range(RESTARTS):
         at_bound = parameters.free & (np.abs(best.x) > 0.99 * BOUND) & (parameters.bounds < 1)
@@ -207,7 +239,7 @@ def _estimate(fit: Fit, request: Request) -> Optimum:
         if not second.cost < best.cost - 1e-6:
             break
         best = second
-    return best
+    return fit.with_model(best.model), best, {}
 
 
 def all_coefficients(fit: Fit, estimates: Array) -> tuple[Array, Array]:

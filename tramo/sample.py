@@ -1,16 +1,19 @@
 """The transformed series that models are fitted to."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tramo.arima.estimation import Parameters
 from tramo.arima.filters import difference
+from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array, Integers
 from tramo.conventions import OURS, Conventions
+from tramo.disturbances.covariance import disturbed
+from tramo.disturbances.kinds import CALM, Disturbances
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
 from tramo.regressors.tabulated import Tabulated
@@ -39,6 +42,7 @@ class Sample:
     fixed: Mapping[str, float]  # coefficients that are not estimated, by name
     conventions: Conventions
     rounding: float  # the variance below which a fit is exact
+    disturbances: Disturbances = CALM
     # Identification asks for the same columns many times: by differences, then by identity.
     _differenced: dict[tuple[int, int], dict[int, _Differenced]] = field(
         default_factory=dict, init=False, repr=False
@@ -52,6 +56,7 @@ class Sample:
         log: bool,
         fixed: Mapping[str, float] | None = None,
         conventions: Conventions = OURS,
+        disturbances: Disturbances = CALM,
     ) -> "Sample":
         """`y` is untransformed, with NaN in its gaps."""
         if log and (y <= 0).any():
@@ -66,7 +71,20 @@ class Sample:
         if len(gaps):
             values[gaps] = np.interp(gaps, np.flatnonzero(~missing), values[~missing])
         size = max(float(np.abs(values).max()), float(log)) or 1.0
-        return cls(span, values, gaps, log, fixed or {}, conventions, (RESOLUTION * size) ** 2)
+        rounding = (RESOLUTION * size) ** 2
+        return cls(span, values, gaps, log, fixed or {}, conventions, rounding, disturbances)
+
+    def disturbed(self, disturbances: Disturbances) -> "Sample":
+        other = replace(self, disturbances=disturbances)
+        object.__setattr__(other, "_differenced", self._differenced)
+        return other
+
+    def whitener(self, model: Sarima) -> Whitener:
+        """Of the differenced series under `model` and the disturbances."""
+        calm = Whitener.of(model, self.span.length - len(model.delta) + 1)
+        if not self.disturbances:
+            return calm
+        return disturbed(calm, model, self.disturbances.profile(self.span))
 
     @property
     def likelihood_gaps(self) -> int:

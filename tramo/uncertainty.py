@@ -78,7 +78,7 @@ def _seasonal_posterior(fitted: RegArima) -> tuple[Array, Array]:
         parameters = Parameters.of(
             parameters.orders, period, parameters.fixed, SEASONAL_MA_FOR_BANDS
         )
-    costs = parameters.costs_along_last(optimum.x, grid, fit.corrected)
+    costs = parameters.costs_along_last(optimum.x, grid, fit.calmed)
     weights = np.exp(costs.min() - costs)
     return grid, weights / weights.sum()
 

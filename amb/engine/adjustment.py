@@ -98,6 +98,8 @@ class Adjustment:
             if r.component == name and not isinstance(r, Mean) and r not in split.own.regressors
         ]
         total = fit.effect(own, horizon) if own else np.zeros(fit.span.length + horizon)
+        if fit.shocks:
+            total = total + fit.shocks.effect(name, horizon)
         return sum((split.parts[part] for part in self.parts(name) if part in split.parts), total)
 
     def _assemble(self, horizon: int) -> dict[str, Array]:

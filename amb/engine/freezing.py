@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from amb.engine.adjustment import Adjustment
+from amb.engine.fitting.disturbances import as_options, shows_in, stated
 from amb.engine.fitting.mixed import NO_CALENDAR, log_spec
 from amb.engine.fitting.request import uses_shrinkage
 from amb.settings.spec import Spec
@@ -38,6 +39,9 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
     waiting = [label for label in spec.set_aside if span.ordinal(label) >= span.stop]
     fixed = {c.name: c.estimate for c in fit.coefficients if c.fixed or fix_coefficients}
     fixed |= {name: spec.coefficients[name] for name in ahead if name in spec.coefficients}
+    found = fit.sample.disturbances
+    estimates = named(fit.model) | found.named
+    coming = [one for one in stated(spec, span) if not shows_in(one, span)]
     # A regressor that the series was too short for stays out.
     used = {name for r in fit.regressors for name in r.names}
     if spec.transform == "mixed":
@@ -52,10 +56,12 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         seasonal=fit.seasonal,
         mean=any(isinstance(r, Mean) for r in fit.regressors),
         coefficients=fixed,
-        starting_values={n: x for n, x in named(fit.model).items() if n not in fixed},
+        starting_values={n: x for n, x in estimates.items() if n not in fixed},
         shrinkage=uses_shrinkage(spec),
         outliers="none",
         interventions=[r.name for r in fit.regressors if isinstance(r, Outlier)] + ahead,
+        disturbances="none",
+        **as_options([*found.each, *coming], span),
         set_aside=aside + waiting,
         **vars(freeze(spec.calendar_options, fit.regressors, span)),
     )

@@ -11,6 +11,7 @@ from amb.series.dates import label_of
 from amb.series.effects import CENTRINGS, REGRESSOR_COMPONENTS, Prior, built, regressors_from
 from amb.series.observed import LARGEST
 from amb.series.scale import Scale, bounds_from, constant_from, require_scale
+from amb.settings import disturbances as rough
 from amb.settings.seats import SeatsSettings
 from amb.settings.structural import StructuralSettings
 from amb.settings.x11 import X11Settings
@@ -83,6 +84,12 @@ class Spec:
     centre_regressors: str | Mapping[str, str] = field(default="none", hash=False)
     priors: Sequence[Prior] = ()
 
+    disturbances: str | Sequence[str] = "auto"
+    turbulent: Sequence[str] = ()
+    noisy_months: Sequence[int] = ()
+    volatility_changes: Sequence[str] = ()
+    seasonal_breaks: Sequence[str] = ()
+
     seats: SeatsSettings | None = None
     x11: X11Settings | None = None
     structural: StructuralSettings | None = None
@@ -109,6 +116,14 @@ class Spec:
             raise InputError(f"seasonal=False contradicts the fixed coefficient {min(fixed)!r}.")
         if self.structural and self.method != "structural":
             raise InputError(f"structural settings do not apply to method={self.method!r}.")
+        for name in rough.KINDS if self.method == "structural" else ():
+            if getattr(self, name) or name in self.disturbances:
+                raise InputError(
+                    f"{name} does not apply to method='structural', which has variances of its "
+                    "own. Use another method, or structural.irregular and interventions."
+                )
+        if self.seasonal_breaks and (self.seasonal is False or not self.order_limits.most.D):
+            raise InputError("seasonal_breaks needs a model with a seasonal difference.")
         if self.calendar_spec and self.transform != "mixed":
             raise InputError("calendar_spec applies only to transform='mixed'.")
         require_scale(self.transform, self.bounds, self.constant, self.priors)
@@ -273,6 +288,7 @@ def _optional(kind: type[Any]) -> Any:
 
 
 _NORMAL_FORMS: dict[str, Any] = {
+    **rough.NORMAL_FORMS,
     "coefficients": _numbers_by_name,
     "starting_values": _numbers_by_name,
     "series_from": _period,

@@ -48,15 +48,18 @@ def test_the_scan_finds_what_refitting_every_candidate_finds(kind, model):
     present = [TradingDays("working"), Outlier.at("LS", 24_030, 24_030, span)]
     fit = Fit.of(Sample.of(y, span, False), model, present)
     gains = {}
-    for first in range(kind == "LS", 50):
+    for first in range(kind in ("LS", "SO"), 50):
         for last in range(first + 2, min(first + 7, 50)) if kind == "RP" else [first]:
             added = Outlier.at(kind, 24_000 + first, 24_000 + last, span)
             gains[first, last] = (
                 fit.regression.ssq - fit.with_regressors([*present, added]).regression.ssq
             )
-    allowed = np.ones((4, 50), bool)
+    allowed = np.ones((len(KINDS), 50), bool)
     allowed[1::2, 0] = False
-    found = next(c for c in scan(fit, allowed, 6, 1e-9) if c.kind == kind)
+    found = next((c for c in scan(fit, allowed, 6, 1e-9) if c.kind == kind), None)
+    if kind == "SO" and not model.seasonal_d:
+        assert found is None
+        return
     assert found.gain == pytest.approx(max(gains.values()))
     assert found.gain == pytest.approx(gains[found.first, found.last])
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tramo.disturbances.kinds import SeasonalBreak
 from tramo.errors import InputError, suggestion
 from tramo.fit import Fit
 from tramo.identify.request import Request
@@ -26,6 +27,12 @@ def honour_fixed(request: Request) -> Request:
     offered = [r for choice in request.calendar for r in choice.alternatives if r]
     names = [name for regressor in (*request.given, *offered) for name in regressor.names]
     known = {*names, *request.orders.most.coefficient_names}
+    for name in (name for one in request.disturbances for name in one.names):
+        known.add(name)
+        if min(fixed.get(name, 1.0), request.start.get(name, 1.0)) <= 0:
+            raise InputError(f"The coefficient {name!r} must be positive.")
+    if any(isinstance(one, SeasonalBreak) for one in request.disturbances):
+        request = replace(request, orders=request.orders.with_seasonal_difference())
     if request.mean is not False:
         known.add("mean")
     for regressor in request.given:

@@ -84,7 +84,7 @@ def _leading_regular_parts(fit: Fit, limits: OrderLimits) -> list[tuple[float, O
     seasonal = Sarima(
         period=model.period, seasonal_ar=model.seasonal_ar, seasonal_ma=model.seasonal_ma
     )
-    white = Whitener.of(seasonal, fit.rows.shape[1]).whiten(fit.corrected)
+    white = Whitener.of(seasonal, fit.rows.shape[1]).whiten(fit.calmed)
     optima: dict[tuple[int, int], Optimum] = {}
     scores: dict[Orders, float] = {}
     best = math.inf

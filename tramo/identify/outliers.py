@@ -1,4 +1,4 @@
-"""The search for additive outliers, level shifts, transitory changes and ramps."""
+"""The search for additive outliers, level shifts, transitory changes, ramps and seasonal jumps."""
 
 import math
 from collections.abc import Collection
@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tramo.arrays import Array, Flags
+from tramo.disturbances.kinds import Turbulence
 from tramo.fit import Fit, refit
 from tramo.identify.request import KINDS, OutlierSearch, Request
 from tramo.identify.scan import Candidate, scan
@@ -55,9 +56,24 @@ def detect(fit: Fit, request: Request) -> Fit:
         first, last = sample.span.start + best.first, sample.span.start + best.last
         stale = best.gain < DISTORTING * fit.regression.ssq
         outlier = Outlier.at(best.kind, first, last, sample.span, sample.conventions)
+        if sample.disturbances:  # the scan is then too rough to know what the model holds
+            allowed[KINDS.index(best.kind), best.first + (best.kind == "RP")] = False
+            if outlier in fit.regressors:
+                continue
         fit = fit.with_regressors((*fit.regressors, outlier))
         fit = fit if stale else refit(fit)
     return _prune(fit, found_in(fit, request), threshold)
+
+
+def prune(fit: Fit, request: Request) -> Fit:
+    return _prune(fit, found_in(fit, request), critical_value(request.search, fit) ** 2)
+
+
+def price(fit: Fit, request: Request) -> float:
+    """What the outliers that were found have cost, in twice the log likelihood."""
+    given = request.search.critical_value
+    each = given**2 if given else 2 * math.log(fit.sample.span.length) + CRITICAL_OFFSET
+    return sum(each + _penalty(outlier.kind) for outlier in found_in(fit, request))
 
 
 def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
@@ -116,7 +132,12 @@ def _allowed(sample: Sample, request: Request) -> Flags:
     stop = span.length if search.last is None else max(search.last + 1 - span.start, 0)
     allowed[[kind in search.kinds for kind in KINDS], first:stop] = True
     allowed[:, sample.gaps] = False
+    for stretch in sample.disturbances.each:
+        if isinstance(stretch, Turbulence):
+            allowed[:, stretch.periods(span)] = False
     allowed[1::2, 0] = False  # there is no level before the first period to shift from
+    # A seasonal outlier needs its season twice on either side, or it is an additive one.
+    allowed[-1, : 2 * span.period] = allowed[-1, -span.period :] = False
     for given in request.given:
         # A fixed intervention is not in the regression, so nothing else keeps its twin out.
         if isinstance(given, Outlier) and given.kind in KINDS and given.name in sample.fixed:

@@ -9,10 +9,12 @@ import numpy as np
 
 from tramo.arima.model import AIRLINE, Orders
 from tramo.arrays import Array
+from tramo.disturbances.kinds import Disturbances
 from tramo.fit import Fit, refit
 from tramo.identify import (
     calendar,
     differencing,
+    disturbances,
     given,
     impostors,
     orders,
@@ -86,7 +88,8 @@ def _first_sample(y: Array, span: Span, request: Request, notes: list[str]) -> S
             y = np.where(y == 0, np.nan, y)
         else:
             notes.append(transform.levels_note(y, span))
-    return Sample.of(y, span, log, request.fixed, request.conventions)
+    stated = Disturbances.of(request.disturbances, {**request.start, **request.fixed})
+    return Sample.of(y, span, log, request.fixed, request.conventions, stated)
 
 
 def _model(
@@ -125,12 +128,15 @@ def _model(
 
 def _default_fit(bare: Fit, request: Request) -> Fit:
     """The calendar effects and outliers under the default model."""
-    fit = refit(calendar.choose(bare.with_regressors(request.given), request))
+    fit = disturbances.settle(bare.with_regressors(request.given))
+    fit = refit(calendar.choose(fit, request))
     found = outliers.detect(fit, request)
     # Large outliers mask calendar effects, and a missed calendar effect breeds outliers.
     again = calendar.choose(found, request)
     fit = again if again is found else outliers.detect(refit(again), request)
-    return impostors.unmask(fit, request)
+    fit = impostors.unmask(fit, request)
+    rough = disturbances.search(fit, request)
+    return fit if rough is fit else calendar.choose(rough, request)
 
 
 def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -> Fit:
@@ -138,6 +144,7 @@ def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -
     zeros = np.flatnonzero(y == 0)
     comparable = np.where(y == 0, np.nan, y)
     levels = Sample.of(comparable, span, False, request.fixed, request.conventions)
+    levels = levels.disturbed(sample.disturbances)
     rival, lead = transform.compare(logs, levels, request)
     take_logs = lead + transform.LEAD_OF_LOGS * logs.regression.observations >= 0
     if logs.exact and rival.exact:  # their likelihoods then measure rounding, and so the unit
@@ -155,7 +162,7 @@ def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -
         notes.append(transform.zeros_note(y, span))
         return logs
     notes.append(transform.levels_note(y, span))
-    whole = Sample.of(y, span, False, sample.fixed, sample.conventions)
+    whole = _first_sample(y, span, replace(request, log=False), notes)
     return _default_fit(Fit.of(whole, rival.model, ()), request)
 
 

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 
 from tramo.arima.model import MAX_GIVEN_ORDERS, MAX_ORDERS, Orders, Sarima
 from tramo.conventions import OURS, Conventions
+from tramo.disturbances.kinds import Disturbance
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
 from tramo.regressors.calendar import Choice
 
-KINDS = ("AO", "LS", "TC", "RP")  # of outlier that the search knows
+USUAL_KINDS = ("AO", "LS", "TC", "RP")
+KINDS = (*USUAL_KINDS, "SO")  # of outlier that the search knows
 _LAGS = r"(\?|\d{1,3}|\[\s*[1-9]\d{0,2}(?:[\s,]+[1-9]\d{0,2})*\s*\])"
 _FACTOR = rf"\(\s*{_LAGS}[\s,]+([\d?])[\s,]+{_LAGS}\s*\)\s*"
 _ORDERS = re.compile(f"{_FACTOR}(?:{_FACTOR})?")
@@ -72,6 +74,9 @@ class OrderLimits:
             least[order] = max(least[order], int(name.removeprefix(kind)))
         return replace(self, least=Orders(**least))
 
+    def with_seasonal_difference(self) -> "OrderLimits":
+        return replace(self, least=self.least._replace(D=max(self.least.D, 1)))
+
     def without_seasonal(self) -> "OrderLimits":
         return replace(self, most=Orders(*self.most[:3], *self.least[3:]))
 
@@ -80,7 +85,7 @@ class OrderLimits:
 class OutlierSearch:
     """Which outliers are searched for, where, and how strictly."""
 
-    kinds: tuple[str, ...] = KINDS
+    kinds: tuple[str, ...] = USUAL_KINDS
     critical_value: float | None = None  # None: by the length of the series
     first: int | None = None  # ordinals; None: the end of the series
     last: int | None = None
@@ -96,6 +101,8 @@ class Request:
     orders: OrderLimits = field(default_factory=OrderLimits)
     calendar: tuple[Choice, ...] = ()
     given: tuple[Regressor, ...] = ()  # interventions and the user's regressors
+    disturbances: tuple[Disturbance, ...] = ()  # those that are stated
+    sought: tuple[type[Disturbance], ...] = ()  # the kinds that are searched for
     search: OutlierSearch = field(default_factory=OutlierSearch)
     fixed: Mapping[str, float] = field(default_factory=dict)  # coefficients, by name
     start: Mapping[str, float] = field(default_factory=dict)  # of the ARMA coefficients

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tramo.arima.filters import difference_transposed
+from tramo.arima.filters import convolve, difference_transposed, solve_forward
 from tramo.arrays import Array, Flags
+from tramo.disturbances.kinds import pattern_jump
 from tramo.fit import Fit
 from tramo.identify.request import KINDS
 from tramo.jit import kernel
@@ -28,26 +29,54 @@ def scan(fit: Fit, allowed: Flags, longest_ramp: int, least_gain: float) -> list
     so the regressors already in the model are allowed for. `allowed` has a row for each of
     `KINDS` and a column for each period; a ramp needs its first moved period and its last.
     """
-    regression = fit.regression
-    last_innovation = np.zeros((1, regression.white.shape[1]))
-    last_innovation[0, -1] = 1.0
-    rows = regression.whitener.transposed(np.concatenate([regression.white, last_innovation]))
-    duals = difference_transposed(fit.model.delta, rows)
+    duals = duals_of(fit)
     rate = fit.sample.conventions.decay(fit.model.period)
     best = _scan(duals, rate, allowed, longest_ramp, least_gain).tolist()
+    if fit.model.seasonal_d and allowed[-1].any():
+        best.append(_best_seasonal_outlier(duals, fit.model.period, allowed[-1], least_gain))
     return [
         Candidate(kind, int(at) - (kind == "RP"), int(at + length) - 1, gain)
-        for kind, (gain, at, length) in zip(KINDS, best, strict=True)
+        for kind, (gain, at, length) in zip(KINDS, best, strict=False)
         if gain
     ]
+
+
+def _best_seasonal_outlier(
+    duals: Array, period: int, allowed: Flags, least_gain: float
+) -> list[float]:
+    """As a row of `_scan`, for the pattern 1 / (1 - B^s) - 1 / (s (1 - B)) of a seasonal jump.
+
+    Only a seasonal difference makes that the regressor, which is 0 after the jump.
+    """
+    n = duals.shape[1]
+    rows = np.concatenate([duals[:, ::-1], np.append(0.0, duals[-1, :-1])[None]])
+    rows = convolve(pattern_jump(period), rows, 0, n)
+    solve_forward(np.ones(period), rows, 0)
+    square = np.cumsum(rows[-2] ** 2 - rows[-1] ** 2)
+    left = square - (rows[:-3] ** 2).sum(axis=0)
+    usable = allowed[::-1] & (left > 1e-6 * square.max())
+    gains = np.divide(rows[-3] ** 2, left, out=np.zeros(n), where=usable)[::-1]
+    at = int(gains.argmax())
+    return [float(gains[at]) * (gains[at] > least_gain), at, 1]
+
+
+def duals_of(fit: Fit, regressors: bool = True) -> Array:
+    """P times: the orthonormalised regressors, the residuals, and the last unit vector.
+
+    Under disturbances P is the calm model's, applied to the residuals at their own scale. Gains
+    are then rough, and the exact t-values have the last word.
+    """
+    white = fit.regression.white if regressors else fit.regression.white[-1:]
+    rows = np.zeros((len(white) + 1, white.shape[1]))
+    rows[:-1], rows[-1, -1] = white, 1.0
+    return difference_transposed(fit.model.delta, fit.calm.transposed(rows))
 
 
 @kernel
 def _scan(duals: Array, rate: float, allowed: Flags, longest_ramp: int, least_gain: float) -> Array:
     """Gain, first moved period and length of the best AO, LS, TC and ramp.
 
-    The rows of `duals` are P times: the orthonormalised regressors, the residuals, and the last
-    unit vector, scaled to be the prediction error filter a. By the Gohberg-Semencul formula,
+    The last row of `duals` is the prediction error filter a. By the Gohberg-Semencul formula,
     P = U'U - V'V, where U filters by a[0], a[1], ... and V by 0, a[n - 1], a[n - 2], ..., so x' P x
     for all shifts of one pattern is a running sum. A ramp is a run of equal level shifts.
     """

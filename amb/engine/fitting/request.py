@@ -1,11 +1,13 @@
 """What a spec asks of the identification."""
 
 from amb.engine.conventions import conventions_of
+from amb.engine.fitting.disturbances import shows_in, sought, stated
 from amb.engine.fitting.length_factors import fixed_factors
 from amb.engine.fitting.pretest import with_pretests
 from amb.settings.spec import Spec
-from tramo import Span
-from tramo.identify.request import KINDS, OutlierSearch, Request
+from tramo import InputError, Span
+from tramo.disturbances.kinds import Disturbance
+from tramo.identify.request import USUAL_KINDS, OutlierSearch, Request
 from tramo.regressors.calendar import calendar_choices
 from tramo.regressors.outliers import Outlier
 
@@ -22,7 +24,7 @@ def request_for(
     ]
     choices, sure = with_pretests(choices, own, spec)
     search = OutlierSearch(
-        kinds=tuple(kind for kind in KINDS if spec.outliers == "auto" or kind in spec.outliers),
+        kinds={"auto": USUAL_KINDS, "none": ()}.get(str(spec.outliers), tuple(spec.outliers)),
         critical_value=spec.critical_value,
         first=span.ordinal(spec.outliers_from) if spec.outliers_from else None,
         last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,
@@ -34,6 +36,8 @@ def request_for(
         orders=spec.order_limits,
         calendar=choices,
         given=(*fixed_factors(fixed, spec.log), *interventions, *sure),
+        disturbances=_disturbances(spec, span, notes),
+        sought=sought(spec),
         search=search,
         fixed=fixed,
         start=spec.starting_values,
@@ -41,6 +45,18 @@ def request_for(
         conventions=conventions_of(spec).regression,
         usable=conventions_of(spec).is_admissible,
     )
+
+
+def _disturbances(spec: Spec, span: Span, notes: list[str]) -> tuple[Disturbance, ...]:
+    inside = []
+    for one in stated(spec, span):
+        if shows_in(one, span):
+            inside.append(one)
+        else:
+            notes.append(f"{one.names[0]} was ignored, since it lies outside the series ({span}).")
+    if len({one.names for one in inside}) < len(inside):
+        raise InputError("Two turbulent stretches begin in the same period; keep one of them.")
+    return tuple(inside)
 
 
 def uses_shrinkage(spec: Spec) -> bool:

@@ -12,12 +12,18 @@ from amb.engine.preadjust import Preadjusted
 from amb.settings.spec import Spec
 from seats import Decomposition, decomposition
 from seats.extraction import error_covariances, extract
+from seats.smoother import Smoother
 from tramo.arrays import Array
+from tramo.disturbances.covariance import Shocks
+from tramo.regarima import RegArima
 from tramo.uncertainty import Alternative, alternatives
 
 
 def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     fit, (canonical, notes) = preadjusted.fit, preadjusted.decomposed
+    errors = ModelErrors(preadjusted, horizon)
+    if fit.shocks:
+        return _disturbed(fit, fit.shocks, errors, notes)
     if fit.sample.conventions.exact_forecasts:
         parts = extract(canonical, fit.stochastic, horizon)
         parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon)
@@ -28,7 +34,37 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         parts["irregular"] += fit.linearised(horizon) - sum(parts.values())
     if fit.log:
         correct_bias(parts, fit.span.length, fit.span.period)
-    return Split(parts, ModelErrors(preadjusted, horizon), notes)
+    return Split(parts, errors, notes)
+
+
+def _disturbed(
+    fit: RegArima, shocks: Shocks, errors: "ModelErrors", notes: tuple[str, ...]
+) -> Split:
+    """The smoother sees the disturbances' shocks, but like outliers they are no part of a split."""
+    horizon = errors.horizon
+    parts = {name: rows[0] for name, rows in errors.fitted.extract(fit.rough[None]).items()}
+    parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon) - shocks.effect("trend", horizon)
+    parts["irregular"] -= shocks.effect("irregular", horizon)
+    if fit.log:
+        correct_bias(parts, fit.span.length, fit.span.period)
+    if "seasonal" in parts:
+        parts["seasonal"] -= shocks.effect("seasonal", horizon)
+    return Split(parts, errors, notes)
+
+
+@dataclass(frozen=True, eq=False)
+class _Filters:
+    """What `Smoother` offers, by the faster way that constant variances allow."""
+
+    decomposition: Decomposition
+    n: int
+    horizon: int
+
+    def extract(self, rows: Array) -> dict[str, Array]:
+        return extract(self.decomposition, rows, self.horizon)
+
+    def covariances(self, signal: tuple[str, ...], lags: int) -> Array:
+        return error_covariances(self.decomposition, signal, self.n, self.horizon, lags)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +82,11 @@ class ModelErrors:
     def covariances(
         self, parts: tuple[str, ...], share: Array, lags: int, classical: bool
     ) -> Array:
-        fit, canonical = self.preadjusted.fit, self.preadjusted.decomposed[0]
-        n = fit.span.length
-        models = [] if classical else self._alternatives
-        shares = [(a.weight, other) for a, other in models if a.own_variance and other.admissible]
+        fit, models = self.preadjusted.fit, [] if classical else self._alternatives
+        shares = [(a.weight, f) for a, f in models if a.own_variance and f.decomposition.admissible]
         if (rest := 1 - sum(weight for weight, _ in shares)) > 1e-9:
-            shares.append((rest, canonical))
-        total = fit.variance * sum(
-            weight * error_covariances(other, parts, n, self.horizon, lags)
-            for weight, other in shares
-        )
+            shares.append((rest, self.fitted))
+        total = fit.variance * sum(weight * f.covariances(parts, lags) for weight, f in shares)
         if classical:
             return np.asarray(total)
         estimates = self._sum(self._filtered, parts)
@@ -74,21 +105,30 @@ class ModelErrors:
     def _filtered(self) -> dict[str, Array]:
         """The components of the series and of each regressor."""
         fit = self.preadjusted.fit
-        rows = np.concatenate([fit.stochastic[None], fit.design()])
-        return extract(self.preadjusted.decomposed[0], rows, self.horizon)
+        return self.fitted.extract(np.concatenate([fit.rough[None], fit.design()]))
 
     @cached_property
-    def _alternatives(self) -> list[tuple[Alternative, Decomposition]]:
+    def fitted(self) -> _Filters | Smoother:
+        return self._filters(self.preadjusted.decomposed[0])
+
+    def _filters(self, canonical: Decomposition) -> _Filters | Smoother:
+        span, found = self.preadjusted.fit.span, self.preadjusted.fit.sample.disturbances
+        if not found:
+            return _Filters(canonical, span.length, self.horizon)
+        return Smoother(canonical, found.profile(span.extended(self.horizon)), span.length)
+
+    @cached_property
+    def _alternatives(self) -> list[tuple[Alternative, _Filters | Smoother]]:
         fit, rules = self.preadjusted.fit, self.preadjusted.conventions.roots
         found = []
         for alternative in alternatives(fit):
             other = decomposition.split(alternative.model, rules)
             # Slightly inadmissible models still give sound estimates, but no sound variances.
             if other.components["irregular"].numerator[0] > -0.1:
-                found.append((alternative, other))
+                found.append((alternative, self._filters(other)))
         return found
 
     @cached_property
     def _moved(self) -> list[dict[str, Array]]:
-        series = self.preadjusted.fit.stochastic[None]
-        return [extract(other, series, self.horizon) for _, other in self._alternatives]
+        series = self.preadjusted.fit.rough[None]
+        return [other.extract(series) for _, other in self._alternatives]

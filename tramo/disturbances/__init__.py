@@ -1,0 +1,1 @@
+"""Periods in which a component's shocks have more variance than the ARIMA model gives them."""

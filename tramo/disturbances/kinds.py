@@ -1,0 +1,176 @@
+"""The four disturbances, and the variances that they give each period.
+
+With x0 the ARIMA series, the disturbed one is
+
+    x = x0 + noise + level + pattern,
+
+where `noise` is white, `level` is a random walk, and each shock to `pattern` moves its own period
+of the year for good, against the others. One `scale` multiplies all shocks, those of x0 too.
+Variances are in units of the innovation variance, and the scale is 1 after its last change.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tramo.arrays import Array
+from tramo.span import Span
+
+# The rows of a profile.
+NOISE, LEVEL, PATTERN, SCALE = range(4)
+# The mean and the standard deviation of a parameter's log, before the series is seen.
+Prior = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Turbulence:
+    """Level shocks and noise from the ordinal `first` to `last`, or without end.
+
+    The level's shocks begin with the deviation `size`, the noise has `noise` times theirs, and
+    both fall by the factor exp(-fade) a year.
+    """
+
+    label: str  # of the first period
+    first: int
+    last: int | None
+
+    priors = ((math.log(4.0), 3.0), (math.log(0.5), 1.0), (0.0, 0.8))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"turbulent{self.label}{part}" for part in ("", ".noise", ".fade"))
+
+    def periods(self, span: Span) -> slice:
+        stop = span.stop if self.last is None else min(self.last + 1, span.stop)
+        return slice(min(max(self.first - span.start, 0), span.length), max(stop - span.start, 0))
+
+    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
+        (size, noise, fade), own = values, self.periods(span)
+        age = np.arange(own.start, own.stop) + (span.start - self.first)
+        variance = size**2 * np.exp(np.maximum(-2 * fade / span.period * age, -60.0))
+        profile[LEVEL, own] += variance
+        profile[NOISE, own] += noise**2 * variance
+
+    def faded(self, named: Mapping[str, float], period: int, variance: float) -> int:
+        """The last ordinal at which its extra variance is above `variance`."""
+        size, noise, fade = (named[name] for name in self.names)
+        years = math.log(size**2 * (1 + noise**2) / variance) / (2 * fade)
+        return self.first + math.floor(years * period)
+
+
+@dataclass(frozen=True)
+class NoisySeasons:
+    """Noise of the deviation `size` in these periods of every year, counted from 0."""
+
+    seasons: tuple[int, ...]
+
+    names = ("noisy_months",)
+    priors = ((math.log(1.5), 2.0),)
+
+    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
+        for season in self.seasons:
+            profile[NOISE, (season - span.start) % span.period :: span.period] += values[0] ** 2
+
+
+@dataclass(frozen=True)
+class VolatilityChange:
+    """From the ordinal `first` on, all shocks are `ratio` times as large as before."""
+
+    label: str
+    first: int
+
+    priors = ((0.0, 3.0),)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (f"volatility{self.label}",)
+
+    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
+        profile[SCALE, : max(self.first - span.start, 0)] /= values[0] ** 2
+
+
+@dataclass(frozen=True)
+class SeasonalBreak:
+    """In the year from the ordinal `first`, each period's seasonal jumps by about `size`."""
+
+    label: str
+    first: int
+
+    priors = ((math.log(2.0), 2.0),)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (f"break{self.label}",)
+
+    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
+        at = self.first - span.start
+        profile[PATTERN, max(at, 0) : max(at + span.period, 0)] += values[0] ** 2
+
+
+Disturbance = Turbulence | NoisySeasons | VolatilityChange | SeasonalBreak
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    """Some disturbances, and the value of each of their parameters in the order of `names`."""
+
+    each: tuple[Disturbance, ...] = ()
+    values: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, each: Iterable[Disturbance], known: Mapping[str, float]) -> "Disturbances":
+        """A parameter that is not `known` gets its typical value."""
+        each = tuple(each)
+        pairs = (pair for one in each for pair in zip(one.names, one.priors, strict=True))
+        return cls(each, tuple(known.get(name, math.exp(mean)) for name, (mean, _) in pairs))
+
+    def __bool__(self) -> bool:
+        return bool(self.each)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for one in self.each for name in one.names)
+
+    @property
+    def named(self) -> dict[str, float]:
+        return dict(zip(self.names, self.values, strict=True))
+
+    @property
+    def priors(self) -> Array:
+        return np.array([prior for one in self.each for prior in one.priors]).reshape(-1, 2)
+
+    def with_values(self, values: Iterable[float]) -> "Disturbances":
+        return replace(self, values=tuple(values))
+
+    def replacing(
+        self, old: Disturbance | None, new: Disturbance | None, *values: float
+    ) -> "Disturbances":
+        """With `new` in place of `old`. It takes these values, or else those of `old`."""
+        known = self.named
+        if new is not None:
+            inherited = [known[name] for name in old.names] if old else []
+            known |= zip(new.names, values or inherited, strict=False)
+        kept = [one for one in self.each if one != old]
+        return Disturbances.of([*kept, new] if new else kept, known)
+
+    def profile(self, span: Span) -> Array:
+        """The variances over `span`, in the rows `NOISE`, `LEVEL`, `PATTERN` and `SCALE`."""
+        profile, values = np.zeros((4, span.length)), list(self.values)
+        profile[SCALE] = 1.0
+        for one in self.each:
+            count = len(one.priors)
+            one.add_to(profile, span, values[:count])
+            del values[:count]
+        profile[:SCALE] *= profile[SCALE]
+        return profile
+
+
+CALM = Disturbances()
+
+
+def pattern_jump(period: int) -> Array:
+    """(1 + B + ... + B^(s-1)) times 1 / (1 - B^s) - 1 / (s (1 - B)): a jump's sums over a year."""
+    return np.arange(period - 1, 0, -1) / period

@@ -1,0 +1,195 @@
+"""The search for disturbances. Like outliers, each must pay a price in likelihood."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from tramo.disturbances.covariance import disturbed
+from tramo.disturbances.estimation import estimate, log_prior
+from tramo.disturbances.kinds import (
+    Disturbance,
+    Disturbances,
+    NoisySeasons,
+    SeasonalBreak,
+    Turbulence,
+    VolatilityChange,
+)
+from tramo.fit import Fit, refit
+from tramo.identify import outliers
+from tramo.identify.request import Request
+from tramo.identify.signs import PRICE_A_SEASON, Sign, signs
+from tramo.regressors.outliers import Outlier
+
+# In twice the log likelihood. With these, about one calm series in twenty-five gets a disturbance.
+PRICES = {Turbulence: 14.0, NoisySeasons: 7.0, VolatilityChange: 13.0, SeasonalBreak: 12.0}
+# What it costs to say that a stretch is over while its variance has not faded.
+PRICE_OF_END = 3.0
+# A sign is fitted if its rough gain is this share of its price.
+PROMISING = 0.8
+# A stretch that gains this much has spoilt the signs of all else.
+OVERWHELMING = 30.0
+# The mean squared residual in the year after a single outlier, from which a stretch is tried.
+ROUGH_NEIGHBOURS = 1.6
+MOST = 6
+LEAST_OBSERVATIONS = 30
+FADED = 0.1  # of the innovation variance
+ROUGHLY = 0.1
+
+Kind = TypeVar("Kind", Turbulence, SeasonalBreak)
+
+
+def search(fit: Fit, request: Request) -> Fit:
+    """Adds the disturbance that gains most, until none pays. Outliers give way to them."""
+    if not request.sought or fit.degrees_of_freedom < LEAST_OBSERVATIONS:
+        return fit
+    failed: set[object] = set()
+    for _ in range(MOST):
+        if fit.exact:
+            break
+        now, best, most = _score(fit, request), fit, 0.0
+        for key, trial in _trials(fit, request, failed):
+            gain = _score(trial, request) - now
+            if gain <= 0:
+                failed.add(key)
+            elif gain > most:
+                best, most = trial, gain
+            if gain > OVERWHELMING and isinstance(key, int):
+                break
+        if best is fit:
+            break
+        fit = best
+    return fit
+
+
+def settle(fit: Fit) -> Fit:
+    """`fit` with the variances of its disturbances, and then its model, estimated again."""
+    return refit(estimate(fit, ROUGHLY).fit) if fit.sample.disturbances and not fit.exact else fit
+
+
+def price(disturbance: Disturbance) -> float:
+    seasons = len(disturbance.seasons) if isinstance(disturbance, NoisySeasons) else 0
+    return PRICES[type(disturbance)] + PRICE_A_SEASON * seasons
+
+
+def _score(fit: Fit, request: Request) -> float:
+    """Twice the log posterior, less all prices."""
+    found = fit.sample.disturbances
+    paid = outliers.price(fit, request) + sum(map(price, found.each))
+    return 2 * (fit.loglik + log_prior(found)) - paid
+
+
+def _trials(fit: Fit, request: Request, failed: set[object]) -> Iterator[tuple[object, Fit]]:
+    found, present = outliers.found_in(fit, request), fit.sample.disturbances.each
+    for cluster in _clusters(fit, found) if Turbulence in request.sought else ():
+        if cluster[0].first not in failed:
+            yield cluster[0].first, _with_turbulence(fit, cluster, request)
+    for sign in signs(fit, found):
+        kind = type(sign.disturbance)
+        new = not any(_clashes(sign.disturbance, other, fit.model.period) for other in present)
+        if (
+            new
+            and kind in request.sought
+            and kind not in failed
+            and sign.gain > PROMISING * price(sign.disturbance)
+        ):
+            yield kind, _with_sign(fit, sign, request)
+
+
+def _clashes(new: Disturbance, old: Disturbance, period: int) -> bool:
+    if isinstance(new, NoisySeasons) or isinstance(old, NoisySeasons):
+        return type(new) is type(old)
+    return type(new) is type(old) and abs(new.first - old.first) < period
+
+
+def _with_sign(fit: Fit, sign: Sign, request: Request) -> Fit:
+    new, span = sign.disturbance, fit.sample.span
+    found = fit.sample.disturbances.replacing(None, new, sign.size)
+    trial = outliers.prune(fit.with_disturbances(found), request)
+    if isinstance(new, SeasonalBreak):
+        trial = estimate(trial, ROUGHLY).fit
+        firsts = range(new.first - span.period // 2, new.first + span.period // 2 + 1)
+        latest = span.stop - span.period
+        moved = [SeasonalBreak(span.label(t), t) for t in firsts if t < latest]
+        trial = _best_of(trial, new, moved)[0]
+    return _with_outliers(settle(trial), request)
+
+
+def _with_outliers(fit: Fit, request: Request) -> Fit:
+    again = outliers.detect(fit, request)
+    return fit if again.regressors == fit.regressors else settle(again)
+
+
+def _clusters(fit: Fit, found: list[Outlier]) -> list[list[Outlier]]:
+    """Outliers within a year of each other, or one with large residuals after it; largest first."""
+    span, clusters = fit.sample.span, list[list[Outlier]]()
+    for outlier in sorted(found):
+        if clusters and outlier.first - clusters[-1][-1].last <= span.period:
+            clusters[-1].append(outlier)
+        else:
+            clusters.append([outlier])
+
+    def is_rough(alone: Outlier) -> bool:
+        at = alone.first - span.stop + len(fit.regression.residuals)
+        near = fit.regression.residuals[max(at - 1, 0) : max(at + span.period, 1)]
+        return bool(near @ near > ROUGH_NEIGHBOURS * len(near) * fit.variance)
+
+    clusters = [own for own in clusters if len(own) > 1 or is_rough(own[0])]
+    return sorted(clusters, key=lambda own: -sum(fit.t_values[o.name] ** 2 for o in own))
+
+
+def _with_turbulence(fit: Fit, cluster: list[Outlier], request: Request) -> Fit:
+    """A stretch in place of the cluster. It joins one that ends within a year before it."""
+    span, found = fit.sample.span, fit.sample.disturbances
+    sizes = [abs(fit.t_values[outlier.name]) for outlier in cluster]
+    onset = next(o for o, size in zip(cluster, sizes, strict=True) if size > 0.3 * max(sizes))
+    first, last = onset.first + (onset.kind == "RP"), cluster[-1].last + span.period // 4
+    earlier = [t for t in found.each if isinstance(t, Turbulence) and t not in request.disturbances]
+    old = next((t for t in earlier if 0 < first - (t.last or span.stop) <= span.period), None)
+    own = _stretch(old.first if old else first, last, fit)
+    found = found.replacing(old, own, *(() if old else (0.7 * max(sizes),)))
+    fit = estimate(_cleared(fit.with_disturbances(found), own, request), ROUGHLY).fit
+    onsets = [_stretch(own.first + step, last, fit) for step in (-3, -2, -1, 0, 1)]
+    fit, own = _best_of(fit, own, [t for t in onsets if span.start < t.first < span.stop])
+    step, half = max(span.period // 4, 1), span.period // 2
+    lasts = range(own.first + half - 1, min(last + 2 * span.period, span.stop - half), step)
+    ends = [replace(own, last=end) for end in (None, *lasts)]
+    fit, own = _best_of(fit, own, ends, [0.0] + [PRICE_OF_END] * len(lasts))
+    fit = settle(_cleared(fit, own, request))
+    return _with_outliers(_closed_once_faded(fit, own), request)
+
+
+def _stretch(first: int, last: int, fit: Fit) -> Turbulence:
+    span = fit.sample.span
+    last = max(last, first + span.period // 2 - 1)
+    return Turbulence(span.label(first), first, last if last < span.stop - 1 else None)
+
+
+def _cleared(fit: Fit, stretch: Turbulence, request: Request) -> Fit:
+    last = stretch.last or fit.sample.span.stop
+    found = outliers.found_in(fit, request)
+    return fit.without(*(o for o in found if o.last >= stretch.first and o.first <= last))
+
+
+def _closed_once_faded(fit: Fit, stretch: Turbulence) -> Fit:
+    span, found = fit.sample.span, fit.sample.disturbances
+    faded = stretch.faded(found.named, span.period, FADED)
+    if faded >= (stretch.last or span.stop - 1):
+        return fit
+    return fit.with_disturbances(found.replacing(stretch, _stretch(stretch.first, faded, fit)))
+
+
+def _best_of(
+    fit: Fit, old: Kind, others: list[Kind], prices: list[float] | None = None
+) -> tuple[Fit, Kind]:
+    """The likeliest of `others` in place of `old`, with all coefficients held still."""
+    found, span, others = fit.sample.disturbances, fit.sample.span, others or [old]
+    trials: list[Disturbances] = [found.replacing(old, new) for new in others]
+    costs = np.array(prices or [0.0] * len(others))
+    for at, trial in enumerate(trials):
+        whitener = disturbed(fit.calm, fit.model, trial.profile(span))
+        errors = whitener.whiten(fit.corrected)[0]
+        costs[at] += len(errors) * np.log(errors @ errors) + whitener.logdet
+    best = int(costs.argmin())
+    return (fit if others[best] == old else fit.with_disturbances(trials[best])), others[best]
