@@ -68,6 +68,7 @@ class Spec:
     country: str | None = None
     calendar: Calendar | None = None
     month_groups: Any = None
+    christmas_break: str | bool = "auto"
     bridging_days: str | bool = False
     moving_holidays: Any = "auto"
 

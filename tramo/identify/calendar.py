@@ -1,15 +1,19 @@
 """The choice of calendar effects and of the mean."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import fdtrc
 
+from tramo.arima.filters import difference
+from tramo.arima.likelihood import regress
 from tramo.arrays import Array, Integers
 from tramo.fit import Fit
 from tramo.identify.request import Request
 from tramo.jit import kernel
 from tramo.regressors.base import Regressor
-from tramo.regressors.calendar import Choice
+from tramo.regressors.calendar import Choice, TradingDays
 from tramo.regressors.mean import Mean
 
 # What an effect must add to twice the log likelihood: a price for the effect and one for each of
@@ -17,6 +21,7 @@ from tramo.regressors.mean import Mean
 PRICES = {
     "trading_days": (2.0, 2.2),
     "leap_year": (4.0, 2.0),
+    "christmas": (10.0, 2.0),
     "bridging_days": (2.0, 2.0),
     "moving_holiday": (4.0, 2.0),
     "user": (0.0, 2.0),  # Akaike's
@@ -26,6 +31,10 @@ PRICES = {
 LEAP_YEAR_WITH_TRADING_DAYS = 1.5
 # A series without seasonality seldom has calendar effects: often it has been adjusted already.
 WITHOUT_SEASONALITY = 6.0
+# What a stock's days, or days by groups of months, must add beyond their price.
+UNUSUAL_DAYS = 14.0
+GROUPS_LEVEL = 0.01
+MOST_IMPULSES = 100
 # Each calendar coefficient needs this many differenced observations to be tried.
 OBSERVATIONS_A_COLUMN = 5
 
@@ -33,8 +42,40 @@ OBSERVATIONS_A_COLUMN = 5
 def choose(fit: Fit, request: Request) -> Fit:
     """`fit` with the best alternative of each choice, under its ARMA coefficients."""
     choices = _affordable(fit, request)
-    offered = {id(r) for choice in choices for r in choice.alternatives}
+    offered = {id(r) for c in choices for r in (*c.alternatives, *c.unusual, *(c.for_stock or ()))}
     others = [r for r in fit.regressors if id(r) not in offered and not isinstance(r, Mean)]
+    chosen = _chosen(fit, choices, others, request)
+    days = next((r for c in choices for r in c.unusual if r in chosen.regressors), None)
+    if days and days.stock:
+        choices = [
+            Choice(c.kind, (days,) if c.unusual else c.for_stock or c.alternatives) for c in choices
+        ]
+    elif days and not _months_differ(chosen, days):
+        choices = [Choice(c.kind, c.alternatives) for c in choices]
+    else:
+        return chosen
+    return _chosen(fit, choices, others, request)
+
+
+def _months_differ(fit: Fit, days: TradingDays) -> bool:
+    """Whether groups of months still matter when set against the noise of their own periods.
+
+    A December that is merely noisy would pass the usual test. So this F test takes its variance
+    from what one impulse for each period of the smallest group would still explain.
+    """
+    plain, full, span = replace(days, month_groups=None), fit.regression, fit.sample.span
+    less = fit.with_regressors([plain if r is days else r for r in fit.regressors]).regression
+    months = min(days.month_groups or (), key=len)
+    periods = np.flatnonzero(np.isin(span.seasons + 1, months))[-MOST_IMPULSES:]
+    impulses = difference(fit.model.delta, (periods[:, None] == np.arange(span.length)) * 1.0)
+    whole = regress(full.whitener, np.concatenate([fit.rows[:-1], impulses, fit.rows[-1:]]))
+    freedom = max(np.count_nonzero(whole.root.diagonal()[len(fit.rows) - 1 :]), 1)
+    noise, columns = (full.ssq - whole.ssq) / freedom, len(days.names) - len(plain.names)
+    ratio = max(less.ssq - full.ssq, 0.0) / columns / max(noise, fit.sample.rounding)
+    return bool(fdtrc(columns, freedom, ratio) < GROUPS_LEVEL)
+
+
+def _chosen(fit: Fit, choices: list[Choice], others: list[Regressor], request: Request) -> Fit:
     picks = [choice.alternatives[0] for choice in choices]
     if undecided := [at for at, choice in enumerate(choices) if len(choice.alternatives) > 1]:
         base = fit.with_regressors([*filter(None, picks), *others])
@@ -55,8 +96,10 @@ def _affordable(fit: Fit, request: Request) -> list[Choice]:
     room = fit.regression.observations // OBSERVATIONS_A_COLUMN
     for choice in request.calendar:
         if choice.alternatives[0] is None and room < 20:
-            choice = Choice(
-                choice.kind, tuple(r for r in choice.alternatives if not r or len(r.names) <= room)
+            choice = replace(
+                choice,
+                alternatives=tuple(r for r in choice.alternatives if not r or len(r.names) <= room),
+                unusual=tuple(r for r in choice.unusual if len(r.names) <= room),
             )
             room -= max(len(r.names) if r else 0 for r in choice.alternatives)
         choices.append(choice)
@@ -65,13 +108,14 @@ def _affordable(fit: Fit, request: Request) -> list[Choice]:
 
 def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor | None]:
     """One alternative of each choice, to be added to `base`."""
-    listed = [(at, r) for at, choice in enumerate(choices) for r in choice.alternatives if r]
+    listed = [(at, r) for at, c in enumerate(choices) for r in (*c.unusual, *c.alternatives) if r]
     sample, regression = base.sample, base.regression
     rows = sample.rows(base.model, [r for _, r in listed])[len(sample.gaps) : -1]
     table = np.array([(at, len(r.names)) for at, r in listed])
     prices = np.array([PRICES[choices[at].kind] for at, _ in listed])
     prices = prices[:, 0] + prices[:, 1] * table[:, 1]
     prices += [surcharge * (choices[at].kind != "mean") for at, _ in listed]
+    prices += [_unusual_price(r) if r in choices[at].unusual else 0.0 for at, r in listed]
     white = regression.whitener.whiten(rows)
     overlap = white @ regression.white.T
     products = white @ white.T
@@ -86,6 +130,11 @@ def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor 
         prices[table[:, 0] == kinds.index("leap_year")] = LEAP_YEAR_WITH_TRADING_DAYS
         picked = _pick(*problem, prices, float(base.degrees_of_freedom)).tolist()
     return [listed[j][1] if j >= 0 else None for j in picked]
+
+
+def _unusual_price(days: Regressor) -> float:
+    """The price of its columns protects a wide form from chance; a narrow one needs more."""
+    return UNUSUAL_DAYS
 
 
 @kernel

@@ -8,13 +8,14 @@ import numpy as np
 
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
+from tramo.regressors.calendar.christmas import ChristmasBreak
 from tramo.regressors.calendar.customs import feasts_kept, keeps_orthodox_easter
 from tramo.regressors.calendar.definition import Calendar
-from tramo.regressors.calendar.feasts import EASTERS, LUNAR
+from tramo.regressors.calendar.feasts import EASTERS, FROM_EASTER, LUNAR
 from tramo.regressors.calendar.months import years_of
 from tramo.regressors.calendar.moving import WINDOWS, Easter, MovingHoliday
 from tramo.regressors.calendar.notes import calendar_notes, holiday_notes
-from tramo.regressors.calendar.options import CalendarOptions
+from tramo.regressors.calendar.options import MONTH_GROUPS, CalendarOptions
 from tramo.regressors.calendar.trading import (
     STOCK_GROUPS,
     BridgingDays,
@@ -28,14 +29,22 @@ from tramo.span import Span
 _EASTER_WINDOWS = (1, 8, 15)  # those that X-13 tests
 # An automatic effect must have dates this far beyond the series, for its forecasts.
 _FORECAST_YEARS = 3
+# Days, groups of months, and the years that they need. Twelve years show each kind of December.
+_GROUPED = (("working", "december", 6), ("working", "winter_summer", 6), ("six", "december", 12))
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A model takes exactly one of `alternatives`. None, for no such effect, comes first."""
+    """A model takes exactly one of `alternatives`. None, for no such effect, comes first.
+
+    One of `unusual` may win instead, on stronger evidence. If the trading days that win are a
+    stock's, `for_stock` takes the place of the alternatives.
+    """
 
     kind: str
     alternatives: tuple[Regressor | None, ...]
+    unusual: tuple[TradingDays, ...] = ()
+    for_stock: tuple[Regressor | None, ...] | None = None
 
 
 @lru_cache(maxsize=256)
@@ -44,9 +53,10 @@ def calendar_choices(
 ) -> tuple[tuple[Choice, ...], tuple[str, ...]]:
     """What `options` leave to choose for a series over `span`, and notes for its result.
 
-    The order is trading days, leap year, bridging days, Easter, other moving holidays. An
-    automatic alternative that the span cannot tell from the seasonal is not offered. `freely` lets
-    the kind of the series follow from its trading days.
+    The order is trading days, leap year, the Christmas break, bridging days, Easter, other moving
+    holidays. An automatic alternative that the span cannot tell from the seasonal is not offered.
+    `freely` adds the Christmas break, groups of months and a stock's days, and lets the kind of
+    the series follow from its days.
     """
     if freely and options.kind == "auto" and options.of_stock:
         options = replace(options, kind="stock")
@@ -54,11 +64,13 @@ def calendar_choices(
     notes: list[str] = []
     choices = []
     effects: list[CalendarEffect] = []
-    for automatic, offered in _offers(options, calendar, span, notes):
+    for automatic, offered in _offers(options, calendar, span, freely, notes):
         usable = [effect for effect in offered if not automatic or _can_be_estimated(effect, span)]
         if usable:
             choices.append(Choice(usable[0].kind, (None, *usable) if automatic else (*usable,)))
         effects += usable
+    if freely and options.trading_days == "auto" and choices and choices[0].kind == "trading_days":
+        choices = _with_unusual_days(choices, options, span)
     if calendar and any(getattr(effect, "calendar", None) for effect in effects):
         notes += calendar_notes(calendar, span)
     elif calendar and any(isinstance(e, TradingDays) and e.stock for e in effects):
@@ -74,8 +86,33 @@ def calendar_choices(
     return tuple(choices), tuple(notes)
 
 
+def _with_unusual_days(choices: list[Choice], options: CalendarOptions, span: Span) -> list[Choice]:
+    calendar, forms = options.full_calendar(), []
+    if options.month_groups is None and options.kind != "stock" and span.period == 12:
+        forms += [
+            TradingDays(group, calendar, MONTH_GROUPS[name])
+            for group, name, years in _GROUPED
+            if span.length >= 12 * years
+        ]
+    if options.kind == "auto" and not options.groups_of_months():
+        forms += [TradingDays(group) for group in STOCK_GROUPS]
+    days = replace(choices[0], unusual=tuple(f for f in forms if _can_be_estimated(f, span)))
+    return [days, *(replace(choice, for_stock=_for_stock(choice)) for choice in choices[1:])]
+
+
+def _for_stock(choice: Choice) -> tuple[Regressor | None, ...]:
+    """Easter as a stock has it, and none of the automatic effects that count a flow's days."""
+    automatic, kept = choice.alternatives[0] is None, list[Regressor | None]()
+    for effect in choice.alternatives:
+        counts_days = isinstance(effect, LeapYear | ChristmasBreak)
+        of_flow = counts_days or getattr(effect, "name", None) in FROM_EASTER
+        if not (automatic and of_flow):
+            kept.append(replace(effect, stock=True) if isinstance(effect, Easter) else effect)
+    return tuple(kept)
+
+
 def _offers(
-    options: CalendarOptions, calendar: Calendar | None, span: Span, notes: list[str]
+    options: CalendarOptions, calendar: Calendar | None, span: Span, freely: bool, notes: list[str]
 ) -> Iterator[tuple[bool, Sequence[CalendarEffect]]]:
     """For each effect that is not switched off: whether it is automatic, and its forms."""
     group, months = options.trading_days, options.groups_of_months()
@@ -91,6 +128,10 @@ def _offers(
         yield False, [LengthOfPeriod()]
     elif options.leap_year is True or (options.leap_year and not options.of_stock):
         yield options.leap_year == "auto", [LeapYear()]
+
+    tested = freely and group == "auto" and not stock and span.period == 12
+    if options.christmas_break is True or (options.christmas_break and tested):
+        yield options.christmas_break == "auto", [ChristmasBreak(calendar)]
 
     if calendar and options.bridging_days:
         yield options.bridging_days == "auto", [BridgingDays(calendar)]

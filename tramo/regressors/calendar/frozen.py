@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
+from tramo.regressors.calendar.christmas import ChristmasBreak
 from tramo.regressors.calendar.counts import mean_counts
 from tramo.regressors.calendar.days import present_weekend, published_years, regular_year
 from tramo.regressors.calendar.definition import Calendar
@@ -14,9 +15,15 @@ from tramo.regressors.calendar.feasts import LUNAR, lunar_dates
 from tramo.regressors.calendar.months import DAY_NAMES, years_of
 from tramo.regressors.calendar.moving import Easter, MovingHoliday
 from tramo.regressors.calendar.national import release
-from tramo.regressors.calendar.options import CalendarOptions
+from tramo.regressors.calendar.options import MONTH_GROUPS, CalendarOptions
 from tramo.regressors.calendar.stored import StoredDates, year_to_text
-from tramo.regressors.calendar.trading import BridgingDays, LeapYear, LengthOfPeriod, TradingDays
+from tramo.regressors.calendar.trading import (
+    BridgingDays,
+    LeapYear,
+    LengthOfPeriod,
+    MonthGroups,
+    TradingDays,
+)
 from tramo.span import Span
 
 # For backcasts; and for forecasts and the years in which the spec will be used.
@@ -34,7 +41,7 @@ def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) ->
     stock_days = bool(days and days.stock)
     stock = easter.stock if easter else stock_days or options.kind == "stock"
     calendar = options.full_calendar()
-    counts_holidays = (days and not stock_days) or BridgingDays in kinds
+    counts_holidays = (days and not stock_days) or kinds & {BridgingDays, ChristmasBreak}
     if calendar and calendar.shares and counts_holidays:
         calendar = _with_dates(calendar, *years_of(span))
     else:
@@ -44,13 +51,19 @@ def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) ->
         kind="stock" if stock else "flow",
         trading_days=days.group if days else "none",
         stock_day=options.stock_day if stock_days else 31,
+        month_groups=_named(days.month_groups) if days else options.month_groups,
         leap_year=LeapYear in kinds,
         length_of_period=LengthOfPeriod in kinds,
+        christmas_break=ChristmasBreak in kinds,
         bridging_days=BridgingDays in kinds,
         easter=easter.days if easter else "none",
         moving_holidays=tuple(_dated(h) for h in chosen if isinstance(h, MovingHoliday)),
         calendar=calendar,
     )
+
+
+def _named(groups: MonthGroups | None) -> str | MonthGroups | None:
+    return next((name for name, known in MONTH_GROUPS.items() if known == groups), groups)
 
 
 def _dated(holiday: MovingHoliday) -> MovingHoliday:

@@ -11,7 +11,7 @@ from tramo.regressors.calendar.trading import STOCK_GROUPS, MonthGroups
 
 _TRADING_DAYS = ("auto", "none", "working", "three", "six", *STOCK_GROUPS)
 _SWITCH = ("auto", True, False)
-_MONTH_GROUPS: dict[str, MonthGroups] = {
+MONTH_GROUPS: dict[str, MonthGroups] = {
     "december": (tuple(range(1, 12)), (12,)),  # Linz, Fries and Völker, section 5.2
     "winter_summer": ((1, 2, 3, 11), tuple(range(4, 11))),  # Arz (2006), table 1
 }
@@ -30,6 +30,7 @@ class CalendarOptions:
     country: str | None = None
     calendar: Calendar | None = None
     month_groups: str | MonthGroups | None = None
+    christmas_break: str | bool = "auto"
     bridging_days: str | bool = False
     moving_holidays: str | tuple[MovingHoliday, ...] = "auto"
 
@@ -41,6 +42,7 @@ class CalendarOptions:
         require_choice("trading_days", self.trading_days, _TRADING_DAYS)
         require_choice("leap_year", self.leap_year, _SWITCH)
         require_choice("length_of_period", self.length_of_period, (True, False))
+        require_choice("christmas_break", self.christmas_break, _SWITCH)
         require_choice("bridging_days", self.bridging_days, _SWITCH)
         parsing.assign(
             self,
@@ -84,7 +86,7 @@ class CalendarOptions:
 
     def groups_of_months(self) -> MonthGroups | None:
         groups = self.month_groups
-        return _MONTH_GROUPS[groups] if isinstance(groups, str) else groups
+        return MONTH_GROUPS.get(groups) if isinstance(groups, str) else groups
 
 
 _DEFAULTS = {name: field.default for name, field in CalendarOptions.__dataclass_fields__.items()}
@@ -99,8 +101,9 @@ def _easter(value: object) -> str | int:
 
 def _month_groups(value: object) -> str | MonthGroups | None:
     if value is None or isinstance(value, str):
-        require_choice("month_groups, unless it lists groups,", value, (None, *_MONTH_GROUPS))
-        return value
+        names = (None, "auto", "none", *MONTH_GROUPS)
+        require_choice("month_groups, unless it lists groups,", value, names)
+        return None if value == "auto" else value
     groups = tuple(
         tuple(sorted(parsing.whole_number("A month", month, 1, 12) for month in months))
         for months in (
