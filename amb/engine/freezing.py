@@ -11,7 +11,7 @@ from tramo.fit import named
 from tramo.regarima import RegArima
 from tramo.regressors.calendar import freeze
 from tramo.regressors.mean import Mean
-from tramo.regressors.outliers import Outlier
+from tramo.regressors.outliers import RAMPS, Outlier
 
 
 def frozen_spec(adjustment: Adjustment, fix_coefficients: bool) -> Spec:
@@ -34,7 +34,7 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
     ahead = [
         name
         for name, o in given.items()
-        if o.first + (o.kind == "RP") >= span.stop and o not in fit.regressors
+        if o.first + (o.kind in RAMPS) >= span.stop and o not in fit.regressors
     ]
     waiting = [label for label in spec.set_aside if span.ordinal(label) >= span.stop]
     fixed = {c.name: c.estimate for c in fit.coefficients if c.fixed or fix_coefficients}

@@ -18,7 +18,7 @@ from tramo.arrays import Array
 from tramo.errors import InputError, suggestion
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
-from tramo.regressors.outliers import Outlier
+from tramo.regressors.outliers import COMPONENTS, Outlier
 
 _FINAL = {"D10": "seasonal", "D11": "sa", "D12": "trend", "D13": "irregular", "D18": "calendar"}
 
@@ -56,9 +56,17 @@ class X11Details:
 
     def _table(self, name: str) -> Array:
         values = self._adjustment.values()
+        if name in ("D10", "D13", "D16") and self._is_crossed:
+            return self.run["D13" if name == "D13" else "D10"][self.run.observed]
         if name == "D16":
             return self._arithmetic.combine(values["seasonal"], values["calendar"])
         return values[_FINAL[name]] if name in _FINAL else self.run[name][self.run.observed]
+
+    @property
+    def _is_crossed(self) -> bool:
+        """Whether these tables are factors and the result's components differences, or the
+        reverse. The fit has then taken no effect out."""
+        return self._adjustment.is_factor("seasonal") != self._arithmetic.ratios
 
     @property
     def _arithmetic(self) -> Arithmetic:
@@ -164,6 +172,6 @@ class X11Details:
 def _group(regressor: Regressor) -> str:
     if regressor.component == "calendar":
         return "calendar"
-    if isinstance(regressor, Outlier) and regressor.component in ("trend", "irregular"):
-        return f"{regressor.component}_effects"
+    if isinstance(regressor, Outlier) and regressor.kind != "SO":
+        return f"{COMPONENTS[regressor.kind]}_effects"
     return "other_effects"

@@ -12,11 +12,13 @@ from amb.series.effects import CENTRINGS, REGRESSOR_COMPONENTS, Prior, built, re
 from amb.series.observed import LARGEST
 from amb.series.scale import Scale, bounds_from, constant_from, require_scale
 from amb.settings import disturbances as rough
+from amb.settings.effects import EFFECT_FORMS
 from amb.settings.seats import SeatsSettings
 from amb.settings.structural import StructuralSettings
 from amb.settings.x11 import X11Settings
 from tramo import InputError
 from tramo.errors import require_choice, suggestion
+from tramo.identify.census.rules import X13Rules
 from tramo.identify.request import KINDS, OrderLimits
 from tramo.regressors.calendar import Calendar, CalendarOptions
 from tramo.regressors.outliers import split_name
@@ -71,6 +73,9 @@ class Spec:
     christmas_break: str | bool = "auto"
     bridging_days: str | bool = False
     moving_holidays: Any = "auto"
+    us_holidays: Mapping[str, int] = field(default_factory=dict, hash=False)
+    fixed_seasonal: bool | Sequence[int] = False
+    regimes: Sequence[str] = ()
 
     outliers: str | Sequence[str] = "auto"
     critical_value: float | None = None
@@ -78,6 +83,7 @@ class Spec:
     outliers_from: str | None = None
     outliers_until: str | None = None
     interventions: Sequence[str] = ()
+    outlier_components: Mapping[str, str] = field(default_factory=dict, hash=False)
     set_aside: Sequence[str] = ()
     regressors: Any = ()
     regressor_components: Mapping[str, str] = field(default_factory=dict, hash=False)
@@ -93,6 +99,7 @@ class Spec:
 
     seats: SeatsSettings | None = None
     x11: X11Settings | None = None
+    x13: X13Rules | None = None
     structural: StructuralSettings | None = None
     calendar_spec: "Spec | None" = None  # of the mixed model's fit in logs
 
@@ -115,6 +122,12 @@ class Spec:
             )
         if self.seasonal is False and (fixed := self.coefficients.keys() & {"sar1", "sma1"}):
             raise InputError(f"seasonal=False contradicts the fixed coefficient {min(fixed)!r}.")
+        if self.fixed_seasonal and (self.seasonal is False or self.order_limits.least.D):
+            raise InputError(
+                "fixed_seasonal needs a seasonal series, and a model without a seasonal difference."
+            )
+        if self.transform == "mixed" and (self.regimes or self.us_holidays):
+            raise InputError("regimes and us_holidays do not apply to transform='mixed'.")
         if self.structural and self.method != "structural":
             raise InputError(f"structural settings do not apply to method={self.method!r}.")
         for name in rough.KINDS if self.method == "structural" else ():
@@ -139,7 +152,9 @@ class Spec:
                     f"{suggestion(name, names)}"
                 )
         for name in self.pretest:
-            require_choice("An entry of pretest", name, ("trading_days", "easter", *names))
+            require_choice(
+                "An entry of pretest", name, ("trading_days", "leap_year", "easter", *names)
+            )
 
     @property
     def series_span(self) -> tuple[str | None, str | None]:
@@ -170,7 +185,7 @@ class Spec:
 
         They are not for a given model, which every frozen spec has, nor by another program's rules.
         """
-        return self.conventions == "amb" and not self.order_limits.settled
+        return self.conventions == "amb" and not (self.order_limits.settled or self.x13)
 
     def centring_of(self, name: str) -> str:
         centring = self.centre_regressors
@@ -312,6 +327,8 @@ _NORMAL_FORMS: dict[str, Any] = {
     "pretest": lambda name, value: tuple(dict.fromkeys(map(str, _listed(name, value)))),
     "seats": _optional(SeatsSettings),
     "x11": _optional(X11Settings),
+    "x13": _optional(X13Rules),
+    **EFFECT_FORMS,
     "structural": _optional(StructuralSettings),
     "calendar_spec": _optional(Spec),
 }

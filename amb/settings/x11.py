@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from tramo.errors import InputError, require_choice
-from tramo.regressors.calendar.parsing import whole_number
+from tramo.regressors.calendar.parsing import items, whole_number
 from tramo.span import PERIODS
 
 MODES = ("multiplicative", "additive", "log-additive", "pseudo-additive")
@@ -29,6 +29,10 @@ class X11Settings:
     calendar_sigma: "none" takes sigma from the five years around; "all" gives each month its own,
         over all years; "significant" does so if Cochran's test tells the months apart; and a list
         of months or quarters, from 1, gives one sigma to those and one to the others.
+    exclude_forecasts: the extension has no part in the sigmas, and none of it counts as extreme.
+    short_moving: a series of under five years keeps its seasonal filter, instead of a stable one.
+    left_in: effects of the fit that serve only its forecasts, and stay in the series that X-11
+        splits: "trading_days", "holidays", "AO", "LS", "TC", "SO", or a regressor's name.
     forecasts, backcasts: periods by which the model extends the series; "auto" is one year.
     chosen_seasonal, chosen_hendersons: what the two automatic choices are held at, as a frozen spec
         records them: the filter of D10, and the lengths for B7, C7, D7 and D12. Setting a filter
@@ -40,6 +44,9 @@ class X11Settings:
     henderson: int | Literal["auto"] = "auto"
     sigma_limits: tuple[float, float] = (1.5, 2.5)
     calendar_sigma: str | tuple[int, ...] = "none"
+    exclude_forecasts: bool = False
+    short_moving: bool = False
+    left_in: tuple[str, ...] = ()
     forecasts: int | Literal["auto"] = "auto"
     backcasts: int | Literal["auto"] = 0
     chosen_seasonal: str = "auto"
@@ -48,7 +55,10 @@ class X11Settings:
     def __post_init__(self) -> None:
         require_choice("X-11's mode", self.mode, ("auto", *MODES))
         require_choice("X-11's chosen_seasonal", self.chosen_seasonal, CHOSEN_SEASONALS)
+        for name in ("exclude_forecasts", "short_moving"):
+            require_choice(f"X-11's {name}", getattr(self, name), (True, False))
         checked = {
+            "left_in": tuple(map(str, items("X-11's left_in", self.left_in))),
             "chosen_hendersons": _chosen_hendersons(self.chosen_hendersons),
             "seasonal_filter": _seasonal_filter(self.seasonal_filter),
             "henderson": _count("henderson", self.henderson, range(3, LONGEST_HENDERSON + 1, 2)),

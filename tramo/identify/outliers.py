@@ -43,7 +43,7 @@ def detect(fit: Fit, request: Request) -> Fit:
         return fit
     n = sample.span.length
     threshold = critical_value(search, fit) ** 2
-    allowed = _allowed(sample, request)
+    allowed = allowed_places(sample, request)
     room = min(30 + n // 100, fit.regression.observations // 5, fit.degrees_of_freedom // 3)
     stale = False  # whether outliers were added since the ARMA coefficients were estimated
     for _ in range(room - len(found_in(fit, request))):
@@ -124,7 +124,7 @@ def _prune(fit: Fit, outliers: Collection[Outlier], threshold: float) -> Fit:
     return fit if fit is before else refit(fit)
 
 
-def _allowed(sample: Sample, request: Request) -> Flags:
+def allowed_places(sample: Sample, request: Request) -> Flags:
     """Where each kind may begin to act."""
     span, search = sample.span, request.search
     allowed = np.zeros((len(KINDS), span.length), bool)

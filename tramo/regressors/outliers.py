@@ -16,10 +16,19 @@ COMPONENTS = {
     "LS": "trend",  # level shift
     "TL": "trend",  # temporary level shift
     "RP": "trend",  # ramp
+    "QI": "trend",  # quadratic ramp whose slope increases
+    "QD": "trend",  # quadratic ramp whose slope decreases
     "SO": "seasonal",  # seasonal outlier
 }
+RAMPS = ("RP", "QI", "QD")
+FAMILIES = ("AO", "LS", "TC", "SO")
 _DATE = r"\d{4,5}(?:-?Q[1-4]|[-M]\d\d?(?:-\d\d)?)"
-_NAME = re.compile(rf"(AO|TC|LS|SO) ?({_DATE})|(RP|TL)S? ?({_DATE}):({_DATE})")
+_NAME = re.compile(rf"(AO|TC|LS|SO) ?({_DATE})|(RP|TL|QI|QD)S? ?({_DATE}):({_DATE})")
+
+
+def family(kind: str) -> str:
+    """One of `FAMILIES`: ramps and temporary shifts count as level shifts."""
+    return kind if kind in FAMILIES else "LS"
 
 
 def split_name(name: object) -> tuple[str, str, str]:
@@ -28,7 +37,7 @@ def split_name(name: object) -> tuple[str, str, str]:
     if not found:
         raise InputError(
             f"{name!r} is no intervention. Write AO, LS, TC or SO and a period, as 'AO2001-05' or "
-            "'LS2001Q3'; or RP or TL and two, as 'RP2008-03:2008-08'."
+            "'LS2001Q3'; or RP, QI, QD or TL and two, as 'RP2008-03:2008-08'."
         )
     kind, *dates = (group for group in found.groups() if group)
     return kind, dates[0], dates[-1]
@@ -47,19 +56,20 @@ class Outlier:
     kind: str
     name: str
     conventions: Conventions = field(default=OURS, compare=False, repr=False)
+    home: str | None = field(default=None, compare=False)  # a component other than its type's
 
     @classmethod
     def at(
         cls, kind: str, first: int, last: int, span: Span, conventions: Conventions = OURS
     ) -> "Outlier":
-        dates = span.label(first) + (f":{span.label(last)}" if kind in ("RP", "TL") else "")
+        dates = span.label(first) + (f":{span.label(last)}" if kind not in FAMILIES else "")
         return cls(first, last, kind, kind + dates, conventions)
 
     @classmethod
     def parse(cls, name: str, span: Span, conventions: Conventions = OURS) -> "Outlier":
         kind, *dates = split_name(name)
         first, last = map(span.ordinal, dates)
-        if last < first + (kind == "RP"):
+        if last < first + (kind in RAMPS):
             raise InputError(f"The intervention {name!r} must end after it starts.")
         return cls.at(kind, first, last, span, conventions)
 
@@ -69,7 +79,7 @@ class Outlier:
 
     @property
     def component(self) -> str:
-        return COMPONENTS[self.kind]
+        return self.home or COMPONENTS[self.kind]
 
     def columns(self, span: Span) -> Array:
         t = np.arange(span.start - self.first, span.stop - self.first, dtype=float)[:, None]
@@ -86,6 +96,10 @@ class Outlier:
             case "RP":
                 ramp = np.clip(t, 0, length) - length
                 return np.asarray(ramp if self.conventions.ramp_by_slope else ramp / length)
+            case "QI" | "QD":
+                done = np.clip(t, 0, length)
+                ramp = done**2 - length**2 if self.kind == "QI" else -((length - done) ** 2)
+                return np.asarray(ramp if self.conventions.ramp_by_slope else ramp / length**2)
         pattern = np.where(t % span.period == 0, 1.0, -1 / (span.period - 1))
         return np.where(t < 0, self.conventions.seasonal_outlier_sign * pattern, 0.0)
 

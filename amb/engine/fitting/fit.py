@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from amb.engine.conventions import conventions_of
+from amb.engine.fitting.census import by_census_rules
 from amb.engine.fitting.length_factors import fixed_factors, with_census_leap_year
 from amb.engine.fitting.model_span import model_span_of, shows_in, touches
+from amb.engine.fitting.own_effects import with_outliers_at_home, with_own_effects
 from amb.engine.fitting.pretest import pretest_notes
 from amb.engine.fitting.request import request_for
 from amb.series.observed import LARGEST
@@ -18,6 +20,7 @@ from tramo.identify.procedure import identify
 from tramo.identify.request import Request
 from tramo.identify.transform import levels_note, may_set_aside, zeros_note
 from tramo.regarima import RegArima, carry_over
+from tramo.regressors.calendar.trading import STOCK_GROUPS
 from tramo.regressors.outliers import Outlier, is_outlier_name
 from tramo.regressors.tabulated import Group, Tabulated
 
@@ -41,6 +44,10 @@ def fit_model(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
     request = request_for(
         spec, span, inside, {n: x for n, x in fixed.items() if n not in unused}, notes
     )
+    request = with_own_effects(request, spec, span)
+    if spec.x13 and request.log is None and (y <= 0).any():
+        request = replace(request, log=False)
+        notes.append(levels_note(y, span))
     pseudo_additive = spec.method == "x11" and spec.x11 and spec.x11.mode == "pseudo-additive"
     if pseudo_additive and request.log is None and not (y <= 0).any():
         request = replace(request, log=True)  # in levels that mode can remove no effects
@@ -52,7 +59,7 @@ def fit_model(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
     if (fixed or spec.regressors) and fit.log:
         _require_finite_factors(fit)
     notes += [*fit.notes, *pretest_notes(fit, spec)]
-    return fit
+    return with_outliers_at_home(fit, spec)
 
 
 def _identify_on_part(
@@ -88,13 +95,15 @@ def _require_finite_factors(fit: RegArima) -> None:
 
 
 def _identify(y: Array, span: Span, request: Request, spec: Spec) -> RegArima:
-    fit = identify(y, span, request)
     tied_to_trading_days = (
         request.conventions.leap_year_by_length
         and spec.leap_year == "auto"
         and spec.trading_days != "none"
-        and not spec.calendar_options.of_stock
+        and not (spec.calendar_options.of_stock and spec.trading_days in ("auto", *STOCK_GROUPS))
         and not (spec.length_of_period or "leap_year" in spec.coefficients)
         and not fixed_factors(spec.coefficients, spec.log)
     )
+    if spec.x13:
+        return by_census_rules(y, span, request, spec.x13, tied_to_trading_days)
+    fit = identify(y, span, request)
     return with_census_leap_year(fit, request) if tied_to_trading_days else fit

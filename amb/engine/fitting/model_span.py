@@ -5,7 +5,7 @@ from dataclasses import replace
 from amb.series.observed import LEAST_YEARS
 from amb.settings.spec import Spec
 from tramo import InputError, Span
-from tramo.regressors.outliers import Outlier
+from tramo.regressors.outliers import RAMPS, Outlier
 
 
 def model_span_of(span: Span, spec: Spec) -> Span:
@@ -25,5 +25,7 @@ def touches(outlier: Outlier, span: Span) -> bool:
 
 def shows_in(outlier: Outlier, model_span: Span, span: Span) -> bool:
     """A shift that is complete where a late model span begins shows only in the whole series."""
-    complete = outlier.kind in ("LS", "SO", "RP") and outlier.last == model_span.start > span.start
+    complete = (
+        outlier.kind in ("LS", "SO", *RAMPS) and outlier.last == model_span.start > span.start
+    )
     return touches(outlier, model_span) and not complete

@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 from amb.settings.spec import Spec
 from tramo.regarima import RegArima
 from tramo.regressors.base import Regressor
-from tramo.regressors.calendar import Choice, Easter, TradingDays
+from tramo.regressors.calendar import Choice, Easter, LeapYear, LengthOfPeriod, TradingDays
 from tramo.regressors.tabulated import Group
 
-_CALENDAR_EFFECTS = {"trading_days": TradingDays, "easter": Easter}
+_CALENDAR_EFFECTS: dict[str, type | tuple[type, ...]] = {
+    "trading_days": TradingDays,
+    "leap_year": (LeapYear, LengthOfPeriod),
+    "easter": Easter,
+}
 
 
 def with_pretests(

@@ -43,8 +43,8 @@ def decompose(
         observed=slice(backcasts, span.length - forecasts),
         arithmetic=ARITHMETIC[mode],
         settings=settings,
-        first_seasonal=_resolve(names, auto="3x3", default="3x3"),
-        second_seasonal=_resolve(names, auto="3x5", default="3x5"),
+        first_seasonal=_resolve(names, settings, auto="3x3", default="3x3"),
+        second_seasonal=_resolve(names, settings, auto="3x5", default="3x5"),
     )
     with np.errstate(divide="ignore", invalid="ignore"):  # judged by the outcome, below
         run = _run(b1, mode, names, steps)
@@ -66,7 +66,7 @@ def _run(b1: Array, mode: str, names: tuple[str, ...], steps: Steps) -> X11Table
     si = steps.final_si(c, d)
     known = span.extended(steps.observed.stop - span.length)
     choice = _seasonal_choice(si, known, steps) if "auto" in names else None
-    seasonal_filter = _resolve(names, auto=choice or "3x5", default="3x5")
+    seasonal_filter = _resolve(names, steps.settings, auto=choice or "3x5", default="3x5")
     seasonal = seasonal_filter(si, span, arithmetic)
     trend = steps.trend(arithmetic.adjusted(d.tables[1], seasonal, d.trend.values), d.trend)
     final_trend = trend.values
@@ -135,9 +135,11 @@ def _seasonal_names(settings: X11Settings, span: Span) -> tuple[str, ...]:
     return tuple("stable" if name == "3x15" else name for name in names)
 
 
-def _resolve(names: tuple[str, ...], auto: str, default: str) -> SeasonalFilter:
+def _resolve(
+    names: tuple[str, ...], settings: X11Settings, auto: str, default: str
+) -> SeasonalFilter:
     chosen = {"auto": auto, "x11default": default}
-    return SeasonalFilter(tuple(chosen.get(name, name) for name in names))
+    return SeasonalFilter(tuple(chosen.get(name, name) for name in names), settings.short_moving)
 
 
 def _check_length(b1: Array, span: Span, extension: int, settings: X11Settings) -> None:

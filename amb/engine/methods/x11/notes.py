@@ -14,7 +14,7 @@ def seasonal_notes(
     if set(asked) == {"stable"}:
         return
     years = span.length // span.period
-    if years < FEWEST_YEARS:
+    if years < FEWEST_YEARS and not final.short_moving:
         yield (
             f"X-11 used a stable seasonal: a moving one needs {FEWEST_YEARS} years, and the series "
             f"has {span.length} periods with its extension."

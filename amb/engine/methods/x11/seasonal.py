@@ -50,11 +50,12 @@ class SeasonalFilter:
     """One filter for each period of the year, January first."""
 
     names: tuple[str, ...]
+    short_moving: bool = False  # as in `X11Settings`
 
     def used(self, span: Span) -> tuple[str, ...]:
         """The names, with "stable" for each month that `span` is too short to smooth."""
         years = np.bincount(span.seasons, minlength=span.period)
-        short = span.length < FEWEST_YEARS * span.period
+        short = span.length < FEWEST_YEARS * span.period and not self.short_moving
         return tuple(
             "stable" if short or (name == "3x15" and count < FEWEST_YEARS_3X15) else name
             for name, count in zip(self.names, years, strict=True)

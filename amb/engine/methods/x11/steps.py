@@ -128,6 +128,17 @@ class Steps:
         return Trend(values, henderson, ratio, mended, (*earlier, length))
 
     def _weights(self, irregular: Array, span: Span, sigma: Sigma) -> Array:
+        if not self.settings.exclude_forecasts:
+            return self._graded(irregular, span, sigma)
+        # The first step lacks half a year at each end, of the extension or else of the series.
+        lost = span.start - self.span.start
+        first = max(self.observed.start - lost, 0)
+        stop = min(self.observed.stop - lost, span.length)
+        weights, part = np.ones(span.length), span.extended(stop - span.length, -first)
+        weights[first:stop] = self._graded(irregular[first:stop], part, sigma)
+        return weights
+
+    def _graded(self, irregular: Array, span: Span, sigma: Sigma) -> Array:
         deviations = irregular - self.arithmetic.neutral
         if sigma != "none":
             return weights_by_group(deviations, span, sigma, self.settings.sigma_limits)
