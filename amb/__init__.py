@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from amb.production.forcing import force_totals
     from amb.production.policies import Policy
     from amb.production.workspace import Workspace
+    from amb.programs.jdemetra import read_jdemetra
     from amb.results.ladder_table import structural_ladder
     from amb.results.pipeline import adjust
     from amb.results.quarterly import quarterly_calendar_factors
     from amb.results.result import Result
     from amb.series.effects import Prior
+    from amb.series.interventions import Intervention
     from amb.settings.seats import SeatsSettings
     from amb.settings.spec import Spec
     from amb.settings.spec_file import read_spec, write_spec
@@ -35,6 +37,7 @@ __all__ = [
     "Calendar",
     "Holiday",
     "InputError",
+    "Intervention",
     "MovingHoliday",
     "Policy",
     "Prior",
@@ -52,6 +55,7 @@ __all__ = [
     "force_totals",
     "quarterly_calendar_factors",
     "read",
+    "read_jdemetra",
     "read_spec",
     "revisions",
     "simulate",
@@ -65,6 +69,7 @@ _MODULES = {
     "Calendar": "tramo.regressors.calendar",
     "Holiday": "tramo.regressors.calendar",
     "InputError": "tramo",
+    "Intervention": "amb.series.interventions",
     "MovingHoliday": "tramo.regressors.calendar",
     "Policy": "amb.production.policies",
     "Prior": "amb.series.effects",
@@ -80,6 +85,7 @@ _MODULES = {
     "force_totals": "amb.production.forcing",
     "quarterly_calendar_factors": "amb.results.quarterly",
     "read": "amb.io",
+    "read_jdemetra": "amb.programs.jdemetra",
     "read_spec": "amb.settings.spec_file",
     "revisions": "amb.studies.revisions",
     "simulate": "amb.studies.simulation",

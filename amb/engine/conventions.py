@@ -18,6 +18,10 @@ class Conventions:
     roots: seats.RootRules
     shrinkage: bool  # whether an automatic run uses priors
     ar_snap: float = 1.0  # an AR part that is nearer to a difference is decomposed as one
+    # SEATS replaces a model by fixed steps, and estimates the mean under the model decomposed.
+    stepwise: bool = False
+    # X-11's 7-term Henderson filter has end weights of its own.
+    true_seven: bool = False
 
     def decomposed(self, model: Sarima) -> tuple[seats.Decomposition, tuple[str, ...]]:
         """The canonical decomposition of the model or of its replacement, and notes on that."""
@@ -50,6 +54,13 @@ class Conventions:
 CONVENTIONS = {
     "amb": Conventions(conventions.OURS, seats.JDEMETRA_RULES, shrinkage=True),
     "x13": Conventions(conventions.CENSUS, seats.CENSUS_RULES, shrinkage=False, ar_snap=0.9702),
+    "jdemetra": Conventions(
+        conventions.OURS,
+        seats.RootRules(ma_bound=0.95, nonseasonal_modulus=0.8),
+        shrinkage=False,
+        stepwise=True,
+        true_seven=True,
+    ),
 }
 
 

@@ -9,6 +9,7 @@ import seats
 from amb.engine.conventions import Conventions, conventions_of
 from amb.engine.fitting.fit import fit_model
 from amb.engine.fitting.mixed import level_spec, log_spec
+from amb.engine.jdemetra_seats import replacement
 from amb.limits import MAX_DESIGN
 from amb.series.effects import prior_terms
 from amb.series.observed import Observed
@@ -31,7 +32,17 @@ class Preadjusted:
     @cached_property
     def decomposed(self) -> tuple[seats.Decomposition, tuple[str, ...]]:
         """The canonical decomposition of the model or of its replacement, and notes on that."""
-        return self.conventions.decomposed(self.fit.model)
+        fit, conventions = self.fit, self.conventions
+        stepwise = conventions.stepwise and not fit.shocks
+        model = replacement(fit, conventions.roots) if stepwise else fit.model
+        decomposition, notes = conventions.decomposed(model)
+        if model is fit.model:
+            return decomposition, notes
+        note = (
+            f"The model {fit.model} has no admissible decomposition. By JDemetra+'s rules, "
+            f"{model} was decomposed instead."
+        )
+        return decomposition, (note, *notes)
 
     @property
     def trading_days(self) -> TradingDays | None:

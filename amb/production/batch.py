@@ -10,10 +10,11 @@ import pandas as pd
 
 from amb.production.aggregates import with_raw_aggregates
 from amb.production.batch_result import FROZEN_SPEC, Batch
+from amb.production.forcing import AHEAD, year_ahead
 from amb.production.job import Wanted, adjust_one
 from amb.production.panel import Panel, panel_of
 from amb.production.reconciliation import constraints
-from amb.production.workers import Failure, map_by_key
+from amb.production.workers import Failure, attempt, map_by_key
 from amb.results.result import Result
 from amb.series.dates import period_index
 from amb.settings.plan import Plan
@@ -93,6 +94,8 @@ def run_batch(
     items = {
         n: (n, y, plan.spec_for(n)) for n, y in panel.series.items() if n not in panel.problems
     }
+    if any((totals := plan.annual_totals_for(name)) and totals.forecasts for name in items):
+        wanted = replace(wanted, collect={**wanted.collect, AHEAD: partial(attempt, year_ahead)})
     slow = any(spec.method == "structural" for _, _, spec in items.values())
     outcomes = map_by_key(
         partial(adjust_one, period_index(panel.span), wanted),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from amb.production.aggregates import Outcomes, comparison_row, derived, published
-from amb.production.forcing import force_within
+from amb.production.forcing import AHEAD, force_within
 from amb.production.job import BAND_TABLES, X11_TABLE, Kept, Wanted
 from amb.production.panel import Panel
 from amb.production.quality import FAILED, quality_table
@@ -154,7 +154,10 @@ class Batch(ShownTable):
         assert totals is not None
         assert isinstance(kept, Kept)
         over = partial(kept.over, self._panel.span.length)
-        return force_within(totals, over("sa"), over(TARGETS[totals.target]), self._panel.span)
+        if isinstance(ahead := kept.collected.get(AHEAD), Failure) and totals.forecasts:
+            raise InputError(ahead.reason)
+        target = over(TARGETS[totals.target])
+        return force_within(totals, over("sa"), target, self._panel.span, kept.collected.get(AHEAD))
 
     @property
     def sa_direct(self) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Forcing annual totals as a setting asks, and for a result."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,28 +12,52 @@ from amb.results.result import Result
 from amb.series.effects import built
 from amb.settings.totals import TARGETS, AnnualTotals
 from tramo.arrays import Array
+from tramo.errors import InputError
 from tramo.span import Span
 
+AHEAD = "year_ahead"
+Ahead = Mapping[str, Array]  # a year of forecasts of `sa` and of each target
 
-def force(totals: AnnualTotals, sa: Array, target: Array, span: Span) -> Array:
+
+def year_ahead(result: Result) -> Ahead:
+    period = result.adjustment.observed.span.period
+    values = result.adjustment.values(period)
+    return {name: values[name][-period:] for name in ("sa", *TARGETS.values())}
+
+
+def with_forecasts(
+    totals: AnnualTotals, sa: Array, target: Array, span: Span, ahead: Ahead | None
+) -> tuple[AnnualTotals, Array, Array, Span]:
+    """The same task with the forecasts that it asks for appended."""
+    if not totals.forecasts:
+        return totals, sa, target, span
+    if ahead is None:
+        raise InputError("Annual totals with forecasts=True need a series with a model of its own.")
+    sa, target = np.append(sa, ahead["sa"]), np.append(target, ahead[TARGETS[totals.target]])
+    return replace(totals, forecasts=False), sa, target, span.extended(span.period)
+
+
+def force(
+    totals: AnnualTotals, sa: Array, target: Array, span: Span, ahead: Ahead | None = None
+) -> Array:
     return force_annual_totals(
-        sa,
-        target,
-        span,
+        *with_forecasts(totals, sa, target, span, ahead)[1:],
         totals.method,
         rho=totals.rho,
         lambda_=totals.lambda_,
         first_period=totals.first_period,
-    )
+    )[: span.length]
 
 
-def force_within(totals: AnnualTotals, sa: Array, target: Array, span: Span) -> Array:
+def force_within(
+    totals: AnnualTotals, sa: Array, target: Array, span: Span, ahead: Ahead | None = None
+) -> Array:
     """As `force`, for a series that is NaN before its start and after its end."""
     known = np.flatnonzero(~np.isnan(sa))
     first, stop = int(known[0]), int(known[-1]) + 1
     own = span.extended(after=stop - span.length, before=-first)
     forced = sa.copy()
-    forced[first:stop] = force(totals, sa[first:stop], target[first:stop], own)
+    forced[first:stop] = force(totals, sa[first:stop], target[first:stop], own, ahead)
     return forced
 
 
@@ -44,5 +70,6 @@ def force_totals(
     """
     totals: AnnualTotals = built(AnnualTotals, {"method": method, **settings}, "force_totals")
     observed, values = result.adjustment.observed, result.adjustment.values()
-    forced = force(totals, values["sa"], values[TARGETS[totals.target]], observed.span)
+    ahead = year_ahead(result) if totals.forecasts else None
+    forced = force(totals, values["sa"], values[TARGETS[totals.target]], observed.span, ahead)
     return observed.series(forced, "sa_forced")

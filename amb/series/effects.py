@@ -11,6 +11,7 @@ import pandas as pd
 
 from amb.limits import MAX_OBSERVATIONS, MAX_REGRESSORS
 from amb.series.dates import dates_of, label_of
+from amb.series.interventions import Intervention
 from amb.series.observed import to_numbers
 from tramo import InputError, Span
 from tramo.arrays import Array
@@ -71,12 +72,14 @@ class Regressor:
         return f"Regressor({self.name!r}, {len(self.values)} values from {self.start})"
 
 
-def regressors_from(given: Any) -> tuple[Regressor, ...]:
-    """A DataFrame, a named Series or a list of `Regressor`, in the order of their names."""
+def regressors_from(given: Any) -> tuple[Regressor | Intervention, ...]:
+    """A DataFrame, a named Series, or a list of those, `Regressor` and `Intervention`; by name."""
     if isinstance(given, pd.Series):
         given = given.to_frame("regressor" if given.name is None else given.name)
-    if given is None or isinstance(given, list | tuple):
-        found = [built(Regressor, entry, "regressors") for entry in given or ()]
+    found: list[Any]
+    if given is None or isinstance(given, list | tuple | Intervention):
+        entries = [given] if isinstance(given, Intervention) else given or ()
+        found = [regressor for entry in entries for regressor in _entry(entry)]
     elif not isinstance(given, pd.DataFrame):
         raise InputError(f"regressors must be a DataFrame with dates; got {type(given).__name__}.")
     else:
@@ -84,6 +87,15 @@ def regressors_from(given: Any) -> tuple[Regressor, ...]:
     if len(found) > MAX_REGRESSORS:
         raise InputError(f"There are {len(found)} regressors; the limit is {MAX_REGRESSORS}.")
     return tuple(sorted(found, key=lambda regressor: regressor.name))
+
+
+def _entry(entry: Any) -> Sequence[Regressor | Intervention]:
+    if isinstance(entry, pd.Series | pd.DataFrame):
+        return regressors_from(entry)
+    described = isinstance(entry, Intervention) or (
+        isinstance(entry, Mapping) and "periods" in entry
+    )
+    return [built(Intervention if described else Regressor, entry, "regressors")]
 
 
 def _columns(table: pd.DataFrame) -> list[Regressor]:

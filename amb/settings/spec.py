@@ -31,7 +31,7 @@ METHODS = {
     "bv4": "BV4.1",
     "classical": "classical decomposition",
 }
-CONVENTION_NAMES = ("amb", "x13")
+CONVENTION_NAMES = ("amb", "x13", "jdemetra")
 _SWITCH = ("auto", True, False)
 
 
@@ -67,6 +67,7 @@ class Spec:
     leap_year: str | bool = "auto"
     length_of_period: bool = False
     easter: str | int = "auto"
+    easter_until: str | None = None
     country: str | None = None
     calendar: Calendar | None = None
     month_groups: Any = None

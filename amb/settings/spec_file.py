@@ -13,7 +13,7 @@ from amb.io.options import ReadOptions
 from amb.io.output.targets import PathLike, write_text
 from amb.io.reading import read
 from amb.limits import MAX_BYTES
-from amb.series.effects import Regressor, regressors_from
+from amb.series.effects import regressors_from
 from amb.settings.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
 from amb.settings.spec import Spec
 from amb.settings.spec_values import plain, spec_from_values, spec_to_values
@@ -144,7 +144,7 @@ class RegressorFiles:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._read: dict[tuple[Path, str], dict[str, Regressor]] = {}
+        self._read: dict[tuple[Path, str], dict[str, Any]] = {}
 
     @property
     def paths(self) -> list[Path]:

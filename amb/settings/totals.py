@@ -21,6 +21,7 @@ class AnnualTotals:
     method: Denton's, "proportional" or "additive"; or "regression", with `rho` and `lambda_`.
     target: "raw" or "calendar_adjusted".
     first_period: the month or quarter, from 1, with which the year begins.
+    forecasts: a year of forecasts is appended first, so that the last year has a total too.
     """
 
     method: str = "proportional"
@@ -28,9 +29,11 @@ class AnnualTotals:
     rho: float | None = None
     lambda_: float | None = None
     first_period: int = 1
+    forecasts: bool = False
 
     def __post_init__(self) -> None:
         require_choice("The target of annual totals", self.target, TARGETS)
+        require_choice("forecasts, for annual totals,", self.forecasts, (True, False))
         rho_and_lambda(self.method, self.rho, self.lambda_, 12)
         require_first_period(self.first_period, 12)
 

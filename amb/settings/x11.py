@@ -30,6 +30,7 @@ class X11Settings:
         over all years; "significant" does so if Cochran's test tells the months apart; and a list
         of months or quarters, from 1, gives one sigma to those and one to the others.
     exclude_forecasts: the extension has no part in the sigmas, and none of it counts as extreme.
+    exact_forecasts: the extension does not take the first values of an AR model as given.
     short_moving: a series of under five years keeps its seasonal filter, instead of a stable one.
     left_in: effects of the fit that serve only its forecasts, and stay in the series that X-11
         splits: "trading_days", "holidays", "AO", "LS", "TC", "SO", or a regressor's name.
@@ -45,6 +46,7 @@ class X11Settings:
     sigma_limits: tuple[float, float] = (1.5, 2.5)
     calendar_sigma: str | tuple[int, ...] = "none"
     exclude_forecasts: bool = False
+    exact_forecasts: bool = False
     short_moving: bool = False
     left_in: tuple[str, ...] = ()
     forecasts: int | Literal["auto"] = "auto"
@@ -55,7 +57,7 @@ class X11Settings:
     def __post_init__(self) -> None:
         require_choice("X-11's mode", self.mode, ("auto", *MODES))
         require_choice("X-11's chosen_seasonal", self.chosen_seasonal, CHOSEN_SEASONALS)
-        for name in ("exclude_forecasts", "short_moving"):
+        for name in ("exclude_forecasts", "exact_forecasts", "short_moving"):
             require_choice(f"X-11's {name}", getattr(self, name), (True, False))
         checked = {
             "left_in": tuple(map(str, items("X-11's left_in", self.left_in))),

@@ -12,6 +12,7 @@ NO_CALENDAR = {
     "leap_year": False,
     "length_of_period": False,
     "easter": "none",
+    "easter_until": None,
     "bridging_days": False,
     "moving_holidays": "none",
 }

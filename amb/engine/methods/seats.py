@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from amb.engine.jdemetra_seats import jdemetra_parts
 from amb.engine.methods.base import Split, banded_products, correct_bias
 from amb.engine.methods.census_seats import census_parts
 from amb.engine.preadjust import Preadjusted
@@ -24,7 +25,9 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     errors = ModelErrors(preadjusted, horizon)
     if fit.shocks:
         return _disturbed(fit, fit.shocks, errors, notes)
-    if fit.sample.conventions.exact_forecasts:
+    if preadjusted.conventions.stepwise and canonical.model != fit.model:
+        parts = jdemetra_parts(fit, canonical, horizon)
+    elif fit.sample.conventions.exact_forecasts:
         parts = extract(canonical, fit.stochastic, horizon)
         parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon)
     else:

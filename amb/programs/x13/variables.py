@@ -103,7 +103,7 @@ def _variable(regressor: Regressor, span: Span) -> str | None:
             return "lpyear"
         case LengthOfPeriod():
             return _lom(span)
-        case Easter(orthodox=False):
+        case Easter(orthodox=False, until=None):
             return f"easter[{regressor.days}]"
     return None
 

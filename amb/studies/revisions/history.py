@@ -71,7 +71,8 @@ def _still_zero(spec: Spec, then: Span, now: Span) -> list[str]:
     """The regressors to be estimated that are 0 all through `then`, but not through `now`."""
     names = []
     for regressor in spec.regressors:
-        ordinals = regressor.tabulated(now, "irregular").start + np.flatnonzero(regressor.values)
+        column = regressor.tabulated(now, "irregular")
+        ordinals = column.start + np.flatnonzero(column.values)
         first = ordinals[ordinals >= then.start].min(initial=now.stop)
         if then.stop <= first < now.stop and regressor.name not in spec.coefficients:
             names.append(regressor.name)

@@ -102,3 +102,53 @@ def test_the_options_survive_a_spec_file(tmp_path):
 def test_bad_values_are_refused_by_name(options):
     with pytest.raises(amb.InputError, match=next(iter(options)).replace("seats", "ma_bound")):
         amb.adjust(AIRLINE, **options)
+
+
+def test_an_intervention_is_its_periods_through_its_filter():
+    from scipy.signal import lfilter
+
+    pulse = np.isin(np.arange(144), [30, 31, 32, 70]).astype(float)
+    column = lfilter([1], np.convolve([1, -0.8], [1, *[0] * 11, -0.5]), pulse)
+    described = amb.Intervention("x", ["1951-07:1951-09", "1954-11"], 0.8, 0.5)
+    one, other = (
+        amb.adjust(AIRLINE, GIVEN, regressors=[own])
+        for own in (described, pd.Series(column, AIRLINE.index, name="x"))
+    )
+    np.testing.assert_allclose(one.sa, other.sa)
+
+
+def test_totals_with_forecasts_complete_the_last_year():
+    y = AIRLINE[:"1960-09"]
+    result = amb.adjust(y, GIVEN)
+    ahead = {name: result.forecast(3, name)["estimate"].sum() for name in ("y", "sa")}
+    forced = amb.force_totals(result, "regression", rho=0, forecasts=True)
+    gap = y["1960":].sum() + ahead["y"] - result.sa["1960":].sum() - ahead["sa"]
+    np.testing.assert_allclose((forced - result.sa)["1960":], gap / 12)
+    totals = {"method": "regression", "rho": 0, "forecasts": True}
+    batch = amb.adjust_many(y.to_frame("a"), GIVEN, annual_totals=totals)
+    np.testing.assert_allclose(batch.sa_forced["a"], forced)
+
+
+def test_jdemetra_replaces_an_inadmissible_airline_model_by_fixed_values():
+    options = {"conventions": "jdemetra", "coefficients": FIXED | {"sma1": 0.5}}
+    result = amb.adjust(AIRLINE, GIVEN, **options)
+    expected = amb.adjust(AIRLINE, GIVEN, coefficients=FIXED | {"sma1": -0.2})
+    np.testing.assert_allclose(result.sa, expected.sa)
+    assert any("By JDemetra+'s rules" in note for note in result.notes)
+
+
+def test_jdemetra_estimates_a_simpler_model_in_place_of_an_inadmissible_one():
+    y = amb.datasets.load("ukgas")
+    options = {"arima": "(1 1 0)(0 1 1)", "coefficients": {"ar1": -0.4, "sma1": -0.6}}
+    result = amb.adjust(y, GIVEN, conventions="jdemetra", **options)
+    expected = amb.adjust(y, GIVEN, seats={"ma_bound": 0.95})
+    np.testing.assert_allclose(result.sa, expected.sa, rtol=1e-5)
+    assert (result.bands()["upper"] > result.sa).all()
+
+
+def test_jdemetra_gives_seven_terms_their_own_end_weights():
+    options = {"method": "x11", "x11": {"henderson": 7, "forecasts": 0}, "conventions": "jdemetra"}
+    trend = amb.adjust(amb.datasets.load("ukgas"), GIVEN, **options).adjustment.split().details
+    last = trend.filters.trend(np.eye(20))[-1, -4:]
+    # Musgrave's end weights for 7 terms and an I/C ratio of 4.5.
+    np.testing.assert_allclose(last, [-0.03379, 0.11601, 0.38329, 0.53449], atol=1e-5)

@@ -141,7 +141,7 @@ def _offers(
     if isinstance(options.easter, int):
         if any((h.name, h.before) == (EASTERS[orthodox], options.easter) for h in listed):
             raise InputError("easter and moving_holidays name the same days; give only one.")
-        yield False, [Easter(options.easter, orthodox, stock=stock)]
+        yield False, [Easter(options.easter, orthodox, stock=stock, until=options.easter_until)]
     elif (
         options.easter == "auto"
         and "easter" in feasts_kept(calendar)

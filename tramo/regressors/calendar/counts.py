@@ -16,12 +16,15 @@ from tramo.errors import InputError
 from tramo.regressors.calendar.days import (
     actual_year,
     known_years,
+    part_weights,
     present_weekend,
     regular_year,
     rest_day,
 )
 from tramo.regressors.calendar.definition import Calendar
 from tramo.regressors.calendar.months import MEAN_LENGTHS, edge_days, weekday, whole_years, years_of
+from tramo.regressors.calendar.rule_means import chances
+from tramo.regressors.calendar.rules import parse_rule
 from tramo.regressors.calendar.stored import COUNTS, Weekend, Year
 from tramo.span import Span
 
@@ -113,7 +116,7 @@ def mean_counts(calendar: Calendar | None) -> Array:
     """
     if calendar is not None and calendar.stored:
         return read_only(calendar.stored.mean_counts())
-    means = np.outer(MEAN_LENGTHS, _present_days(calendar).sum(axis=0)) / 7
+    means = _plain_means(calendar)
     if calendar is None:
         return read_only(means)
     first, last = known_years(calendar)
@@ -129,6 +132,34 @@ def mean_counts(calendar: Calendar | None) -> Array:
     return read_only((means + change.reshape(-1, 12, COUNTS).mean(axis=0)).round(6))
 
 
+def _plain_means(calendar: Calendar | None) -> Array:
+    return np.outer(MEAN_LENGTHS, _present_days(calendar).sum(axis=0)) / 7
+
+
+def _month_means(calendar: Calendar | None, months: Span) -> Array:
+    """What the calendar's centring takes from each of these months."""
+    if calendar is None or (calendar.centring == "long_run" and not calendar.parts):
+        return np.asarray(mean_counts(calendar)[months.seasons])
+    plain: Array = _plain_means(calendar)[months.seasons]
+    means, edges = plain.copy(), edge_days(months)
+    for part in calendar.parts if months.length else ():
+        daily = part_weights(part, np.arange(edges[0], edges[-1]))
+        weights = np.add.reduceat(daily, edges[:-1] - edges[0]) / np.diff(edges)
+        means += weights[:, None] * (_month_means(part.calendar, months) - plain)
+    table = _present_days(calendar)
+    moved = table[rest_day(calendar, present_weekend(calendar))] - table
+    for holiday in calendar.holidays if calendar.centring == "jdemetra" else ():
+        rule = parse_rule(str(holiday.day))
+        assert rule is not None
+        kept = (months.years >= (holiday.first_year or 0)) & (
+            months.years <= (holiday.last_year or 9999)
+        )
+        means += holiday.weight * kept[:, None] * (chances(rule) @ moved)[months.seasons]
+    if calendar.centring == "jdemetra":  # a bridging day follows no one holiday's rule
+        means[:, BRIDGING] = mean_counts(calendar)[months.seasons, BRIDGING]
+    return np.asarray(means)
+
+
 def centred_counts(calendar: Calendar | None, months: Span) -> Array:
-    centred: Array = month_counts(calendar, months) - mean_counts(calendar)[months.seasons]
+    centred: Array = month_counts(calendar, months) - _month_means(calendar, months)
     return centred

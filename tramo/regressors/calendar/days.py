@@ -7,7 +7,7 @@ import numpy as np
 
 from tramo.arrays import Array, Flags, Integers
 from tramo.errors import InputError
-from tramo.regressors.calendar.definition import Calendar, Holiday
+from tramo.regressors.calendar.definition import Calendar, Holiday, Part
 from tramo.regressors.calendar.months import (
     DAY_NAMES,
     FRIDAY,
@@ -36,6 +36,8 @@ def present_weekend(calendar: Calendar | None) -> Weekend:
         return (SATURDAY, SUNDAY)
     if names := calendar.stored.weekend if calendar.stored else calendar.weekend:
         return tuple(DAY_NAMES.index(name) for name in names)
+    if calendar.parts:
+        return present_weekend(calendar.parts[0].calendar)
     if calendar.shares:
         return _usual_weekends(region(calendar.shares[0][0]), _TODAY)[0]
     return (SATURDAY, SUNDAY)
@@ -59,7 +61,7 @@ def published_years(calendar: Calendar) -> tuple[int, ...]:
 
 def known_years(calendar: Calendar) -> tuple[int, int]:
     """The first and last year for which no date has to be inferred or is missing."""
-    bounds = [published_years(calendar)]
+    bounds = [published_years(calendar), *(known_years(p.calendar) for p in calendar.parts)]
     for holiday in calendar.holidays:
         if not isinstance(holiday.day, str):
             first = 1 if holiday.first_year else holiday.day[0].year
@@ -72,6 +74,8 @@ def regular_year(calendar: Calendar, year: int) -> Year:
     """The year before single dates are added and removed: the weighted mean of its regions."""
     if calendar.stored and (stored := calendar.stored.year(year)):
         return stored
+    if calendar.parts:
+        return _sum_of_parts(calendar, year)
     places = [(region(code), share) for code, share in calendar.shares]
     own_weekend = bool(places) and calendar.weekend is None
     weekends = (
@@ -90,6 +94,27 @@ def regular_year(calendar: Calendar, year: int) -> Year:
         holiday += share * np.where(off & ~usual, 1, kept)
         worked += share * (usual & ~off) * (1 - kept)
     return Year(weekends, holiday.round(10), worked.round(10))
+
+
+def _sum_of_parts(calendar: Calendar, year: int) -> Year:
+    weekend = present_weekend(calendar)
+    edges = edge_days(whole_years(year, year))
+    holiday, worked = np.zeros((2, days_in(year)))
+    for part in calendar.parts:
+        if (weights := part_weights(part, np.arange(edges[0], edges[-1]))).any():
+            own = actual_year(part.calendar, year)
+            same_rest = rest_day(part.calendar, weekend) == rest_day(calendar, weekend)
+            if set(own.weekends) != {weekend} or not same_rest:
+                raise InputError(f"The parts of the calendar have different weekends in {year}.")
+            holiday, worked = holiday + weights * own.holiday, worked + weights * own.worked
+    return Year((weekend,) * 12, holiday, worked)
+
+
+def part_weights(part: Part, days: Integers) -> Array:
+    """On these days, which count from 1970."""
+    ends = (part.first or date.min, part.last or date.max)
+    first, last = ((day - date(1970, 1, 1)).days for day in ends)
+    return np.where((days >= first) & (days <= last), part.weight, 0.0)
 
 
 def actual_year(calendar: Calendar, year: int) -> Year:

@@ -20,8 +20,9 @@ class Holiday:
     """A holiday that `weight` of the economy keeps, from `first_year` to `last_year`.
 
     `day` is a day of the year ("12-24"), a distance from Easter Sunday ("easter+60",
-    "orthodox_easter-2"), the English name of a holiday somewhere in the calendar's country, or a
-    list of dates. It takes the place of the country's own entry for that holiday, in all years.
+    "orthodox_easter-2"), a weekday of a month ("last monday of may"), the English name of a holiday
+    somewhere in the calendar's country, or a list of dates.
+    It takes the place of the country's own entry for that holiday, in all years.
     """
 
     day: str | tuple[date, ...]
@@ -53,6 +54,31 @@ class Holiday:
         return {"day": day, "weight": self.weight} | {k: v for k, v in years.items() if v}
 
 
+@dataclass(frozen=True)
+class Part:
+    """A calendar that `weight` of the economy keeps, from the day `first` to the day `last`."""
+
+    calendar: "Calendar"
+    weight: float = 1.0
+    first: date | None = None
+    last: date | None = None
+
+    def __post_init__(self) -> None:
+        parsing.assign(
+            self,
+            calendar=parsing.built(Calendar, self.calendar),
+            weight=parsing.number("The weight of a calendar's part", self.weight, 100),
+            first=self.first and parsing.one_date("A part's first", self.first),
+            last=self.last and parsing.one_date("A part's last", self.last),
+        )
+        if self.first and self.last and self.last < self.first:
+            raise InputError(f"A part of the calendar ends on {self.last}, before it starts.")
+
+    def to_dict(self) -> dict[str, Any]:
+        ends = {name: str(day) for name in ("first", "last") if (day := getattr(self, name))}
+        return {"calendar": self.calendar.to_dict(), "weight": self.weight} | ends
+
+
 @dataclass(frozen=True, init=False)
 class Calendar:
     """Which days are worked.
@@ -60,8 +86,10 @@ class Calendar:
     `country` is a code such as "DE" or "DE-BY". Instead, `regions` weights several, on any scale:
     {"DE-BY": 13.4, "DE-BW": 11.3}. `weekend` names the days of the week that are off, if they are
     not the country's. `holidays` adds or reweights recurring holidays, as {"12-24": 0.5} or a list
-    of `Holiday`. `add` (dates, or dates with weights) and `remove` change single days. `stored`
-    is written by freezing a result.
+    of `Holiday`. `add` (dates, or dates with weights) and `remove` change single days. Instead of
+    all these, `parts` sums other calendars, each a dict with "calendar" and perhaps "weight",
+    "first" and "last". `centring` is "long_run", "jdemetra" or "none". `stored` is written by
+    freezing a result.
     """
 
     country: str | None = None
@@ -70,6 +98,8 @@ class Calendar:
     holidays: tuple[Holiday, ...] = ()
     add: tuple[tuple[date, float], ...] = ()
     remove: tuple[date, ...] = ()
+    parts: tuple[Part, ...] = ()
+    centring: str = "long_run"
     stored: StoredDates | None = None
 
     def __init__(
@@ -81,6 +111,8 @@ class Calendar:
         holidays: Mapping[str, float] | Iterable[Any] = (),
         add: Mapping[Any, float] | Iterable[Any] = (),
         remove: Iterable[Any] = (),
+        parts: Iterable[Any] = (),
+        centring: str = "long_run",
         stored: StoredDates | Mapping[str, Any] | None = None,
     ) -> None:
         added = {
@@ -95,6 +127,8 @@ class Calendar:
             holidays=_holidays(holidays),
             add=tuple(sorted(added.items())),
             remove=parsing.dates("remove", remove),
+            parts=tuple(parsing.built(Part, part) for part in parsing.items("parts", parts)),
+            centring=centring,
             stored=None if stored is None else parsing.built(StoredDates, stored),
         )
         self._check()
@@ -102,6 +136,15 @@ class Calendar:
     def _check(self) -> None:
         if self.country and self.regions:
             raise InputError("Give a calendar either a country or weighted regions, not both.")
+        require_choice("A calendar's centring", self.centring, ("long_run", "jdemetra", "none"))
+        own = self.shares or self.holidays or self.add or self.remove
+        if self.parts and (own or self.centring != "long_run"):
+            raise InputError("A calendar of parts takes its holidays and its centring from them.")
+        if self.centring == "jdemetra" and (
+            self.shares
+            or not all(isinstance(h.day, str) and parse_rule(h.day) for h in self.holidays)
+        ):
+            raise InputError("centring='jdemetra' needs a rule for each holiday, and no country.")
         if both := {day for day, _ in self.add} & set(self.remove):
             raise InputError(f"{min(both)} is both added to the calendar and removed from it.")
         # Without a country, names wait for the one that the options may join to this calendar.
@@ -145,6 +188,8 @@ class Calendar:
             "holidays": [holiday.to_dict() for holiday in self.holidays],
             "add": {str(day): weight for day, weight in self.add},
             "remove": [str(day) for day in self.remove],
+            "parts": [part.to_dict() for part in self.parts],
+            "centring": self.centring != "long_run" and self.centring,
             "stored": self.stored and self.stored.to_dict(),
         }
         return {key: value for key, value in values.items() if value}

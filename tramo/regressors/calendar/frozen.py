@@ -42,7 +42,7 @@ def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) ->
     stock = easter.stock if easter else stock_days or options.kind == "stock"
     calendar = options.full_calendar()
     counts_holidays = (days and not stock_days) or kinds & {BridgingDays, ChristmasBreak}
-    if calendar and calendar.shares and counts_holidays:
+    if calendar and (calendar.shares or calendar.parts) and counts_holidays:
         calendar = _with_dates(calendar, *years_of(span))
     else:
         calendar = options.calendar
@@ -57,6 +57,7 @@ def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) ->
         christmas_break=ChristmasBreak in kinds,
         bridging_days=BridgingDays in kinds,
         easter=easter.days if easter else "none",
+        easter_until=easter.until if easter else None,
         moving_holidays=tuple(_dated(h) for h in chosen if isinstance(h, MovingHoliday)),
         calendar=calendar,
     )
@@ -74,6 +75,9 @@ def _dated(holiday: MovingHoliday) -> MovingHoliday:
 
 @lru_cache(maxsize=64)
 def _with_dates(calendar: Calendar, first: int, last: int) -> Calendar:
+    if not calendar.shares:
+        parts = (replace(p, calendar=_with_dates(p.calendar, first, last)) for p in calendar.parts)
+        return replace(calendar, parts=tuple(parts))
     old = calendar.stored
     if old and old.first_year <= first and last < old.last_year:
         return calendar

@@ -30,6 +30,7 @@ WINDOWS = {
     "eid_al_adha": (7, 7),
     "diwali": (14, 7),
 }
+EASTER_ENDS = ("saturday", "sunday", "monday")
 # The years behind the long-run shares. X-13's are the same; Orthodox Easter drifts with the
 # Julian calendar, so it gets only the centuries around ours.
 _LONG_RUN = {"easter": (1600, 2099), "orthodox_easter": (1900, 2099)}
@@ -160,12 +161,14 @@ class Easter(CalendarEffect):
     """The share of the `days` days before Easter Sunday in the period, less its long-run share.
 
     For a `stock` it is the share that has passed when the period ends, so it is 0 once Easter is
-    over in every year (Findley, 2009).
+    over in every year (Findley, 2009). With `until`, one of `EASTER_ENDS`, it is TRAMO's: the days
+    end then, March has its share less a half, and April the negative of that.
     """
 
     days: int
     orthodox: bool = False
     stock: bool = field(default=False, kw_only=True)
+    until: str | None = field(default=None, kw_only=True)
 
     kind = "moving_holiday"
 
@@ -174,8 +177,18 @@ class Easter(CalendarEffect):
         return (EASTERS[self.orthodox],)
 
     def compute(self, span: Span) -> Array:
+        if self.until:
+            return self._of_tramo(self.until, span)
         flow = MovingHoliday(EASTERS[self.orthodox], before=self.days)
         return _accumulated(flow, span) if self.stock else flow.compute(span)
+
+    def _of_tramo(self, until: str, span: Span) -> Array:
+        months = monthly(span)
+        april = edge_days(whole_years(*years_of(span)))[3::12][months.years - months.years[0]]
+        first = easter_days("easter", months.years) + EASTER_ENDS.index(until) - self.days
+        in_march = np.clip(april - first, 0, self.days) / self.days
+        signs = (months.seasons == 2).astype(float) - (months.seasons == 3)
+        return by_period((in_march - 0.5) * signs, span)[:, None]
 
 
 def _accumulated(flow: CalendarEffect, span: Span) -> Array:

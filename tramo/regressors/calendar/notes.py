@@ -12,7 +12,7 @@ from tramo.span import Span
 def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
     first, last = years_of(span)
     stored = calendar.stored
-    notes = []
+    notes = [note for part in calendar.parts for note in calendar_notes(part.calendar, span)]
     # The last stored year counts as outside, since forecasts reach past it.
     if stored and not stored.first_year <= first <= last < stored.last_year:
         notes.append(

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 from tramo.errors import InputError, require_choice
 from tramo.regressors.calendar import parsing
+from tramo.regressors.calendar.customs import keeps_orthodox_easter
+from tramo.regressors.calendar.day_groups import day_groups, lists_days
 from tramo.regressors.calendar.definition import Calendar
-from tramo.regressors.calendar.moving import MovingHoliday
+from tramo.regressors.calendar.moving import EASTER_ENDS, MovingHoliday
 from tramo.regressors.calendar.national import region_code
 from tramo.regressors.calendar.trading import STOCK_GROUPS, MonthGroups
 
@@ -27,6 +29,7 @@ class CalendarOptions:
     leap_year: str | bool = "auto"
     length_of_period: bool = False
     easter: str | int = "auto"
+    easter_until: str | None = None
     country: str | None = None
     calendar: Calendar | None = None
     month_groups: str | MonthGroups | None = None
@@ -39,7 +42,12 @@ class CalendarOptions:
         if all(value is _DEFAULTS[name] for name, value in vars(self).items()):
             return
         require_choice("kind", self.kind, ("auto", "flow", "stock"))
-        require_choice("trading_days", self.trading_days, _TRADING_DAYS)
+        if lists_days(self.trading_days):
+            day_groups(self.trading_days)
+        else:
+            name = "trading_days, unless it lists groups of days like 'mon-thu,fri',"
+            require_choice(name, self.trading_days, _TRADING_DAYS)
+        require_choice("easter_until", self.easter_until, (None, *EASTER_ENDS))
         require_choice("leap_year", self.leap_year, _SWITCH)
         require_choice("length_of_period", self.length_of_period, (True, False))
         require_choice("christmas_break", self.christmas_break, _SWITCH)
@@ -60,6 +68,12 @@ class CalendarOptions:
         calendar = self.full_calendar()
         if calendar and not calendar.countries:
             calendar.require_known_names()
+        if self.easter_until and (
+            isinstance(self.easter, str) or self.kind == "stock" or keeps_orthodox_easter(calendar)
+        ):
+            raise InputError(
+                "easter_until needs a number of days for easter, a flow, and the Western Easter."
+            )
         if calendar is None and self.bridging_days is True:
             raise InputError("bridging_days needs holidays: give a country or a calendar.")
 

@@ -11,7 +11,14 @@ import numpy as np
 
 from tramo.errors import InputError
 from tramo.regressors.calendar.feasts import EASTERS, easter_days
+from tramo.regressors.calendar.months import DAY_NAMES
 
+MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+PLACES = ("first", "second", "third", "fourth", "last")
+_WEEKDAY_RULE = "({}) ({}) of ({})".format(*map("|".join, (PLACES, DAY_NAMES, MONTH_NAMES)))
 _LEAP_YEAR = 2000
 
 
@@ -48,7 +55,9 @@ Rule = OnDate | FromEaster
 
 
 def parse_rule(text: str) -> Rule | None:
-    """The rule written as "12-24" or "easter+60"; None for any other text, such as a name."""
+    """The rule in "12-24", "easter+60" or "first monday of may"; None for a name."""
+    if found := re.fullmatch(_WEEKDAY_RULE, text.lower()):
+        return _on_weekday(*found.groups())
     if found := re.fullmatch(r"(easter|orthodox_easter) *(?:([+-]) *(\d+))?", text.lower()):
         days = int(found[2] + found[3]) if found[2] else 0
         if not -80 <= days <= 200:
@@ -64,6 +73,14 @@ def parse_rule(text: str) -> Rule | None:
             "A single date goes into the calendar's `add`."
         ) from None
     return OnDate(day.month, day.day)
+
+
+def _on_weekday(place: str, weekday: str, month: str) -> OnDate:
+    number = MONTH_NAMES.index(month) + 1
+    if place == "last":  # a week before the first of the next month
+        first = (number + 1, -6) if number < 12 else (12, 25)
+        return OnDate(*first, DAY_NAMES.index(weekday))
+    return OnDate(number, 1 + 7 * PLACES.index(place), DAY_NAMES.index(weekday))
 
 
 def infer_rules(known: Collection[date]) -> tuple[Rule, ...] | None:

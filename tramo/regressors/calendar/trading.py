@@ -15,6 +15,7 @@ from tramo.regressors.calendar.counts import (
     centred_counts,
     month_counts,
 )
+from tramo.regressors.calendar.day_groups import contrasts, day_groups, lists_days
 from tramo.regressors.calendar.days import present_weekend, rest_day
 from tramo.regressors.calendar.definition import Calendar
 from tramo.regressors.calendar.months import (
@@ -76,7 +77,8 @@ class TradingDays(CalendarEffect):
     `group` is "working" (against all other days), "three" (working days and Saturdays against
     Sundays with holidays), "six" (each day against Sundays with holidays), "stock" (the day of
     the week on which `stock_day` of the period's last month falls, against Sunday) or
-    "stock_working" (a stock that moves evenly from Sunday to Friday, and back). With a
+    "stock_working" (a stock that moves evenly from Sunday to Friday, and back). It may also list
+    groups of days, as "mon-thu,fri", against those left. With a
     calendar, counts are centred on each month's long-run mean; without, that mean is 0 already.
     Each of `month_groups` has columns of its own, which are 0 in the other months.
     """
@@ -107,13 +109,14 @@ class TradingDays(CalendarEffect):
     @cached_property
     def names(self) -> tuple[str, ...]:
         days = [DAY_NAMES[day] for day in self._weekdays[:6]]
-        plain = {
+        named = {
             "working": ["working_days"],
             "three": ["weekdays", "saturdays"],
             "six": days,
             "stock": [f"stock_{day}" for day in days],
             "stock_working": ["stock_working_days"],
-        }[self.group]
+        }
+        plain = named.get(self.group) or list(day_groups(self.group))
         if self.month_groups is None:
             return tuple(plain)
         return tuple(f"{name}_{_label(group)}" for group in self.month_groups for name in plain)
@@ -136,7 +139,10 @@ class TradingDays(CalendarEffect):
         weekend = present_weekend(self.calendar)
         if self.stock:
             return np.zeros(span.length)
-        if self.group == "six":
+        if lists_days(self.group):
+            daily = beta @ contrasts(self.group).T
+            working = daily[:, [day not in weekend for day in range(7)]].mean(axis=1)
+        elif self.group == "six":
             working = beta[:, [day not in weekend for day in self._weekdays[:6]]].mean(axis=1)
         else:
             working = beta[:, 0]
@@ -152,6 +158,8 @@ class TradingDays(CalendarEffect):
 
     def _contrasts(self, months: Span) -> Array:
         counts = (centred_counts if self.calendar else month_counts)(self.calendar, months)
+        if lists_days(self.group):
+            return counts[:, :7] @ contrasts(self.group)
         if self.group == "six":
             return counts[:, self._weekdays[:6]] - counts[:, self._weekdays[6:]]
         size = len(present_weekend(self.calendar))

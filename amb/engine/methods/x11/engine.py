@@ -28,6 +28,7 @@ def decompose(
     *,
     backcasts: int = 0,
     forecasts: int = 0,
+    true_seven: bool = False,
 ) -> X11Tables:
     """Splits `b1`, a series in levels and free of regression effects, into its components.
 
@@ -43,6 +44,7 @@ def decompose(
         observed=slice(backcasts, span.length - forecasts),
         arithmetic=ARITHMETIC[mode],
         settings=settings,
+        true_seven=true_seven,
         first_seasonal=_resolve(names, settings, auto="3x3", default="3x3"),
         second_seasonal=_resolve(names, settings, auto="3x5", default="3x5"),
     )

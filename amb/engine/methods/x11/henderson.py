@@ -24,8 +24,13 @@ class Henderson:
     end_ratio: float
 
     @classmethod
-    def of_length(cls, length: int, period: int) -> "Henderson":
-        """The filter with the end weights that X-11 gives to this length."""
+    def of_length(cls, length: int, period: int, true_seven: bool = False) -> "Henderson":
+        """The filter with the end weights that X-11 gives to this length.
+
+        With `true_seven`, as in JDemetra+, 7 terms have end weights of their own.
+        """
+        if length == 7 and true_seven:
+            return cls(length, 4.5)
         if length == 7 or (period != 12 and length <= 5):
             return cls(length, _LOCAL_LINE)
         if period != 12 or length >= 15:
@@ -67,7 +72,7 @@ def musgrave_weights(weights: Array, kept: int, ratio: float) -> Array:
 @cache
 def _moving_average(length: int, ratio: float) -> MovingAverage:
     # The Census program gives the three outer points of the 7-term filter to the 5-term one.
-    outer = henderson_weights(5 if length == 7 else length)
+    outer = henderson_weights(5 if (length, ratio) == (7, _LOCAL_LINE) else length)
     first = len(outer) // 2 + 1
     rows = [musgrave_weights(outer, first + j, ratio)[::-1] for j in range(length // 2)]
     return MovingAverage.from_rows(henderson_weights(length), rows)
@@ -94,14 +99,16 @@ def choose_length(ratio: float, period: int, first: bool) -> int:
     return long if monthly_ratio >= 3.5 and not first else middle
 
 
-def chosen_henderson(length: int, period: int, previous: Henderson | None) -> Henderson:
+def chosen_henderson(
+    length: int, period: int, previous: Henderson | None, true_seven: bool = False
+) -> Henderson:
     """The filter of a length that was chosen automatically."""
     if length not in _LENGTHS[period]:
         raise InputError(
             f"X-11's chosen_hendersons holds {length}, which it never chooses with {period} "
             "periods a year. Leave them out, or set henderson."
         )
-    if previous and length == 13:
-        # In the Census program the 13-term filter inherits the ratio of the step before.
+    if previous and length == (5 if true_seven else 13):
+        # The Census program's 13 terms, and JDemetra+'s 5, inherit the ratio of the step before.
         return Henderson(length, previous.end_ratio)
-    return Henderson.of_length(length, period)
+    return Henderson.of_length(length, period, true_seven)

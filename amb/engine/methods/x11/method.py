@@ -32,11 +32,19 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         left_in = tuple(r for r in fit.regressors if not isinstance(r, Mean))
         b1, notes = _with_effects(fit, left_in, after, before)
     else:
-        b1, notes = _series(fit, left_in, after, before), []
+        b1, notes = _series(fit, left_in, after, before, not settings.exact_forecasts), []
         b1 = np.exp(b1) if fit.log else b1
         b1 = spec.scale.back(b1) if spec.scale and mode == "additive" else b1
     span = fit.span.extended(after, before)
-    run = decompose(b1, span, mode, settings, backcasts=before, forecasts=after)
+    run = decompose(
+        b1,
+        span,
+        mode,
+        settings,
+        backcasts=before,
+        forecasts=after,
+        true_seven=preadjusted.conventions.true_seven,
+    )
     parts, settled = _parts(run, fit, spec, left_in, horizon), _settled(settings, run)
     linear = replace(settled, mode="additive", sigma_limits=_NO_EXTREMES)
     return Split(
@@ -70,9 +78,11 @@ def _mode(asked: str, fit: RegArima, spec: Spec, left_in: tuple[Regressor, ...])
     return asked
 
 
-def _series(fit: RegArima, effects: tuple[Regressor, ...], after: int, before: int) -> Array:
+def _series(
+    fit: RegArima, effects: tuple[Regressor, ...], after: int, before: int, conditional: bool = True
+) -> Array:
     """The extended linearised series with these effects, on the scale of the fit."""
-    span, series = fit.span.extended(after, before), fit.linearised(after, before, conditional=True)
+    span, series = fit.span.extended(after, before), fit.linearised(after, before, conditional)
     for regressor in effects:
         series += regressor.columns(span) @ fit.beta[fit.share([regressor]) > 0]
     return series

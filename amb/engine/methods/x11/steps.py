@@ -47,6 +47,7 @@ class Steps:
     settings: X11Settings
     first_seasonal: SeasonalFilter  # step 5
     second_seasonal: SeasonalFilter  # step 10 of parts B and C
+    true_seven: bool = False  # as in `Henderson.of_length`
 
     def to_trend(self, x: Array, previous: Part | None) -> Part:
         """Steps 1 to 7. Only part B, which has no `previous`, replaces extreme SI values."""
@@ -120,9 +121,11 @@ class Steps:
         earlier, held = previous.lengths if previous else (), self.settings.chosen_hendersons
         if length == "auto":
             length = held[len(earlier)] if held else choose_length(ratio, period, not previous)
-            henderson = chosen_henderson(length, period, previous.filter if previous else None)
+            henderson = chosen_henderson(
+                length, period, previous.filter if previous else None, self.true_seven
+            )
         else:
-            henderson = Henderson.of_length(length, period)
+            henderson = Henderson.of_length(length, period, self.true_seven)
         values = henderson(x)
         mended = _make_positive(values, self.observed) if self.arithmetic.ratios else ()
         return Trend(values, henderson, ratio, mended, (*earlier, length))
