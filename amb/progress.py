@@ -1,17 +1,18 @@
 """A progress bar for long jobs, shown only where a person is watching."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from time import monotonic
 from typing import TypeVar
 
 T = TypeVar("T")
+Progress = bool | Callable[[int, int | None], object]  # a function gets the count and the total
 
 PATIENCE = 0.5  # seconds; a job that ends sooner shows no bar, and rich is never imported
 
 
 def track(
-    items: Iterable[T], description: str, *, total: int | None = None, progress: bool = True
+    items: Iterable[T], description: str, *, total: int | None = None, progress: Progress = True
 ) -> Iterator[T]:
     """Yields `items`, with a bar on standard error if that is a terminal, or in a notebook.
 
@@ -20,10 +21,12 @@ def track(
     if total is None and isinstance(items, Sized):
         total = len(items)
     remaining, started = iter(items), monotonic()
-    watched = progress and _watched()
+    watched = progress and not callable(progress) and _watched()
     for done, item in enumerate(remaining, 1):
         yield item
-        if watched and done != total and monotonic() - started >= PATIENCE:
+        if callable(progress):
+            progress(done, total)
+        elif watched and done != total and monotonic() - started >= PATIENCE:
             yield from _with_bar(remaining, description, done, total)
 
 

@@ -12,7 +12,7 @@ from tramo.regressors.outliers import Outlier
 # Choices of a model that mean nothing once another setting has changed.
 _DEPENDENT = {
     "method": ("x11", "structural"),
-    "transform": ("x11", "structural", "set_aside", "starting_values", "leap_year"),
+    "transform": ("x11", "structural", "set_aside", "starting_values", "leap_year", "constant"),
     "arima": ("starting_values", "seasonal"),
     "seasonal": ("starting_values", "arima"),
     "country": ("calendar",),
@@ -30,11 +30,16 @@ def amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[s
         return _amended(model, old, new, span, dropped)
     in_logs = _amended(model.calendar_spec, log_spec(old), log_spec(new), span, dropped)
     in_levels = _amended(model, level_spec(old), level_spec(new), span, dropped)
+    listed = model if old.regressors == new.regressors else new
     return replace(
         in_levels,
         calendar_spec=replace(in_logs, method="seats", x11=None, structural=None, priors=()),
-        regressors=new.regressors,
-        regressor_components=new.regressor_components,
+        regressors=listed.regressors,
+        regressor_components={
+            name: home
+            for name, home in new.regressor_components.items()
+            if name in (regressor.name for regressor in listed.regressors)
+        },
     )
 
 

@@ -28,14 +28,20 @@ def brought_up_to_date(frozen: Spec, spec: Spec, observed: Observed) -> Spec:
         zeros = [span.label(span.start + int(t)) for t in np.flatnonzero(observed.values == 0)]
         set_aside = tuple(dict.fromkeys([*spec.set_aside, *zeros]))
     if in_logs and not spec.calendar_spec:
-        in_logs = replace(in_logs, regressors=spec.regressors)
+        in_logs = replace(in_logs, regressors=_with_values_of(spec, in_logs))
     return replace(
         frozen,
-        regressors=spec.regressors,
+        regressors=_with_values_of(spec, frozen),
         priors=spec.priors,
         set_aside=set_aside,
         calendar_spec=in_logs,
     )
+
+
+def _with_values_of(spec: Spec, frozen: Spec) -> list[object]:
+    """A model keeps its own list, since a pretest may have left some of the spec's out."""
+    newer = {regressor.name: regressor for regressor in spec.regressors}
+    return [newer.get(regressor.name, regressor) for regressor in frozen.regressors]
 
 
 def searching_from(first: int, model: Spec, spec: Spec, span: Span) -> Spec:

@@ -1,6 +1,7 @@
 """From the last release and the new data to the next release."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,7 @@ from amb.series.observed import Observed
 from amb.settings.policy import Policy
 from amb.settings.spec import Spec
 from tramo import InputError
+from tramo.arrays import Array
 
 Engine = Callable[[Observed, Spec], Adjustment]
 
@@ -123,6 +125,15 @@ def rerun(release: Release) -> Adjustment:
     span = replace(release.span, length=len(basis))
     observed = Observed(basis, span, None, period_index(span), None, ())
     return run(observed, brought_up_to_date(release.fixed, release.spec, observed))
+
+
+def with_factors_again(release: Release, basis: Array) -> Release:
+    """For a release whose factors were not kept: those of its run on the raw data `basis`."""
+    adjustment = rerun(replace(release, factors=replace(release.factors, basis=basis)))
+    factors = Factors.of(adjustment)
+    with suppress(InputError):
+        factors = factors.continued(Factors.of(adjustment, release.span.period))
+    return replace(release, factors=factors)
 
 
 def _require_continuation(last: Release, observed: Observed) -> None:

@@ -117,7 +117,10 @@ def _steps(last: Release, new: Release) -> Iterator[tuple[str, Observed, Spec]]:
         yield "revised_data", cut, last.fixed
     if longer:
         yield "new_observation", today, last.fixed
-    if new.action != "fixed":
+    if new.action == "outlier":
+        if outliers_of(last) != outliers_of(new) or not (revised or longer or held_back):
+            yield "new_outlier", today, new.fixed
+    elif new.action != "fixed":
         yield "new_coefficients", today, last.model
         if model_changes(last, new):
             yield "new_model", today, new.model

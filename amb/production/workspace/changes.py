@@ -1,5 +1,6 @@
 """What a command did, or would do: the explanation of a vintage."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,14 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.production.workspace.causes import CAUSES
+from amb.production.workspace.causes import CAUSES, split_moves
 from amb.production.workspace.reports import percent_of
 from amb.production.workspace.settings import same_plan
-from amb.production.workspace.state import Entry, State
+from amb.production.workspace.state import UNDECIDED, Entry, Figures, State
 from amb.production.workspace.vintage import Vintage
 from amb.series.dates import period_index
 
 MOST_SERIES = 15
+CANCELLING = 2.0  # a share of so many times the move explains nothing by itself
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,10 +26,14 @@ class Changes:
     _last: State
     _state: State
     dry_run: bool
+    _is_stored: bool = False  # already, as a vintage or a draft, whether or not anything differs
+    _remark: str = ""
 
     @cached_property
     def is_new(self) -> bool:
         """Whether anything differs from the last vintage. If not, none is added."""
+        if self._is_stored:
+            return True
         before, after = self._last.entries, self._state.entries
         same = before.keys() == after.keys() and all(after[n].same_as(before[n]) for n in after)
         return not (same and same_plan(self._last.plan, self._state.plan))
@@ -45,6 +51,11 @@ class Changes:
     def failures(self) -> dict[str, str]:
         return self.vintage.failures
 
+    @property
+    def undecided(self) -> list[str]:
+        """The series that were published from a draft, neither accepted nor rejected."""
+        return [name for name, (what, _) in self._state.decisions.items() if what == UNDECIDED]
+
     @cached_property
     def series(self) -> pd.DataFrame:
         """A row for each series, with those that need a look first."""
@@ -59,7 +70,7 @@ class Changes:
         for name in self.series.index[self.series["moved"] > 0]:
             entry = self._state.entries[name]
             old, new = self._last.entries[name].over(span, "sa"), entry.over(span, "sa")
-            shares = Entry(figures=entry.causes)
+            shares = Entry(figures=entry.causes or self._causes(name))
             causes = [np.nan_to_num(shares.over(span, cause)) for cause in CAUSES]
             moved = np.flatnonzero(np.abs(new - old) > 0)
             table = np.column_stack([old, new, new - old, percent_of(new - old, old), *causes])
@@ -70,32 +81,56 @@ class Changes:
         index = pd.MultiIndex.from_arrays(levels, names=["series", "period"])
         return pd.DataFrame(np.concatenate(blocks), index, columns)
 
+    def _causes(self, name: str) -> Mapping[str, Figures]:
+        """Of a stored entry, which has kept only those of its largest move."""
+        new, old, span = self._state.entries[name], self._last.entries[name], self._state.span
+        if self._state.is_indirect(name):
+            return {"parts": Figures(span.start, new.over(span, "sa") - old.over(span, "sa"))}
+        if not (new.release and old.release) or new.report.get("action") == "withdrawn":
+            return {}
+        return split_moves(old.release, new.release)
+
     def __repr__(self) -> str:
         if not self.is_new:
             head = f"Nothing has changed since vintage {self._last.number}, so none was added."
         else:
             head = f"{self.vintage}" + ". A dry run: nothing was stored." * self.dry_run
-        return "\n".join([head, *explanation(self.series)])
+        lines = [head, self._remark]
+        if names := self.undecided:
+            lines.append(f"Published as proposed, with no decision: {some_of(names)}.")
+        return "\n".join([*filter(None, lines), *explanation(self.series)])
 
 
 def explanation(series: pd.DataFrame) -> list[str]:
-    """The first rows of a table of series, in words."""
+    """Every series that needs a look, and then those that moved most, in words."""
+    urgent = int((series["look"] != "").sum())
     telling = series[(series["look"] != "") | (series["moved"] > 0)]
     lines = []
-    for name, row in telling.head(MOST_SERIES).to_dict("index").items():
-        texts = filter(None, [row["look"], _move(row)])
+    for name, row in telling.head(shown := max(urgent, MOST_SERIES)).to_dict("index").items():
+        texts = filter(None, [row["look"], move_in_words(row)])
         lines.append(f"{'look' if row['look'] else '':>6}  {name}: {' '.join(texts)}")
-    if len(rest := telling.iloc[MOST_SERIES:]):
-        urgent = (rest["look"] != "").sum()
-        lines.append(f"        ... and {len(rest):,} more, of which {urgent:,} need a look.")
+    if rest := len(telling.iloc[shown:]):
+        lines.append(f"        ... and {rest:,} more that moved, and need no look.")
     return lines
 
 
-def _move(row: dict[Any, Any]) -> str:
+def move_in_words(row: Mapping[Any, Any]) -> str:
     if not row["moved"]:
         return ""
-    causes = [cause for cause in CAUSES if abs(row[cause]) > 0.01 * abs(row["largest_move"])]
-    shares = [f"{cause.replace('_', ' ')} {row[cause]:+.2f}" for cause in causes]
-    count = "1 figure moved," if row["moved"] == 1 else f"{row['moved']} figures moved, at most"
-    why = f" ({', '.join(shares)})" if shares else ""
-    return f"{count} by {row['largest_move']:+.2f}% in {row['period']}{why}."
+    move, one = row["largest_move"], row["moved"] == 1
+    count = "1 figure moved" if one else f"{row['moved']} figures moved"
+    if abs(move) < 0.005:
+        return f"{count}, {'by' if one else 'all by'} less than 0.01%."
+    least = max(0.01 * abs(move), 0.005)
+    shares = {cause.replace("_", " "): row[cause] for cause in CAUSES if abs(row[cause]) >= least}
+    why = ", ".join(f"{cause} {share:+.2f}" for cause, share in shares.items())
+    if shares and max(map(abs, shares.values())) > CANCELLING * abs(move):
+        up, down = max(shares, key=shares.__getitem__), min(shares, key=shares.__getitem__)
+        why = f"what is left of two causes that largely cancel: {up} and {down}"
+    why = f" ({why})" if why else ""
+    return f"{count},{'' if one else ' at most'} by {move:+.2f}% in {row['period']}{why}."
+
+
+def some_of(names: Sequence[str], most: int = MOST_SERIES) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -12,7 +12,7 @@ from pathlib import Path
 from amb.io.output.targets import check_targets
 from tramo.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"amb ")
 
 # A period is an ordinal, year * periods a year + its place in the year from 0.
@@ -38,8 +38,26 @@ CREATE TABLE figures (
     start INTEGER NOT NULL, kept INTEGER NOT NULL, json TEXT NOT NULL,
     PRIMARY KEY (series, component, vintage)
 );
-CREATE TABLE factors (series INTEGER PRIMARY KEY REFERENCES series, json TEXT NOT NULL);
 """
+# What format 2 has changed or added. A draft has the rows of the vintage that it would become,
+# but for the one in `vintages`.
+_TABLES = {
+    "factors": "series INTEGER REFERENCES series, released INTEGER NOT NULL, json TEXT NOT NULL, "
+    "PRIMARY KEY (series, released)",
+    "origins": "vintage INTEGER PRIMARY KEY REFERENCES vintages, previous INTEGER NOT NULL, "
+    "restores INTEGER",
+    "decisions": "vintage INTEGER NOT NULL, series INTEGER NOT NULL REFERENCES series, "
+    "decision TEXT NOT NULL, note TEXT NOT NULL, time TEXT NOT NULL",
+    "draft": "stamp TEXT NOT NULL, command TEXT NOT NULL, note TEXT NOT NULL, "
+    "documents INTEGER NOT NULL, plan TEXT NOT NULL REFERENCES documents, "
+    "period INTEGER NOT NULL, start INTEGER NOT NULL, length INTEGER NOT NULL, "
+    "month_offset INTEGER NOT NULL",
+}
+# Format 1 kept the factors of the last vintage alone.
+_FACTORS_OF_FORMAT_1 = (
+    "SELECT series, released, json FROM main.{} JOIN entries USING (series) "
+    "WHERE vintage = (SELECT max(number) FROM vintages) AND released IS NOT NULL"
+)
 
 
 @contextmanager
@@ -49,9 +67,33 @@ def transaction(path: Path, wait: float, *, write: bool = False) -> Iterator[sql
         raise InputError(f"There is no workspace {path}. `amb workspace create` makes one.")
     with _explained(path, wait), closing(_connect(path, wait)) as connection:
         connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-        _require_format(connection, path)
+        if _format(connection, path) < FORMAT:
+            (_migrate if write else _read_as_present)(connection)
+        changes = connection.total_changes
         yield connection
-        connection.execute("COMMIT")
+        # A command that stores nothing leaves an older file as it is.
+        connection.execute("COMMIT" if connection.total_changes > changes else "ROLLBACK")
+
+
+def _add_tables(connection: sqlite3.Connection) -> None:
+    for name, columns in _TABLES.items():
+        connection.execute(f"CREATE TABLE {name} ({columns})")
+
+
+def _migrate(connection: sqlite3.Connection) -> None:
+    """From format 1, within the transaction of the first command that stores something."""
+    connection.execute("ALTER TABLE factors RENAME TO old_factors")
+    _add_tables(connection)
+    connection.execute(f"INSERT INTO factors {_FACTORS_OF_FORMAT_1.format('old_factors')}")
+    connection.execute("DROP TABLE old_factors")
+    connection.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def _read_as_present(connection: sqlite3.Connection) -> None:
+    """Temporary tables hide the file's own, and leave it untouched."""
+    connection.execute(f"CREATE TEMP VIEW factors AS {_FACTORS_OF_FORMAT_1.format('factors')}")
+    for name in _TABLES.keys() - {"factors"}:
+        connection.execute(f"CREATE TEMP TABLE {name} ({_TABLES[name]})")
 
 
 @contextmanager
@@ -64,6 +106,7 @@ def creating(path: Path) -> Iterator[sqlite3.Connection]:
         draft.touch()
         with _explained(path, 0), closing(_connect(draft, 0)) as connection:
             connection.executescript(f"BEGIN; {SCHEMA}")
+            _add_tables(connection)
             yield connection
             connection.execute("COMMIT")
         _name(draft, path)
@@ -95,6 +138,7 @@ def _connect(path: Path, wait: float) -> sqlite3.Connection:
     address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + "?mode=rw"
     connection = sqlite3.connect(address, timeout=wait, isolation_level=None, uri=True)
     try:
+        connection.execute("PRAGMA temp_store = MEMORY")
         connection.execute("PRAGMA trusted_schema = OFF")
         connection.execute("PRAGMA synchronous = EXTRA")  # a commit outlasts a power cut
     except sqlite3.Error:
@@ -103,7 +147,7 @@ def _connect(path: Path, wait: float) -> sqlite3.Connection:
     return connection
 
 
-def _require_format(connection: sqlite3.Connection, path: Path) -> None:
+def _format(connection: sqlite3.Connection, path: Path) -> int:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(f"{path} is not a workspace of amb.")
     if (version := connection.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
@@ -111,6 +155,7 @@ def _require_format(connection: sqlite3.Connection, path: Path) -> None:
             f"{path} has format {version}, and this release of amb reads up to {FORMAT}. "
             "Upgrade amb."
         )
+    return int(version)
 
 
 @contextmanager

@@ -12,6 +12,8 @@ from amb.production.forcing import force
 from amb.production.policies import PUBLISHED
 from amb.production.reconciliation import constraints, reconciled
 from amb.production.workspace.held_totals import force_rest, missed_years, unaffected
+from amb.production.workspace.reports import lasting, percent_of
+from amb.production.workspace.standing import with_source
 from amb.production.workspace.state import (
     FAILED,
     FORCED,
@@ -22,7 +24,6 @@ from amb.production.workspace.state import (
     Entry,
     Figures,
     State,
-    closed_periods,
     held,
 )
 from amb.settings.scheme import Scheme, indirect_order
@@ -32,16 +33,18 @@ from tramo.arrays import Array
 
 
 def failed(before: Entry, reason: str) -> Entry:
-    return replace(before, status=FAILED, failure=reason, report={})
+    return replace(before, status=FAILED, failure=reason, report=lasting(before))
 
 
 def with_derived(state: State, last: State, raw: Mapping[str, Array]) -> State:
     """`state`, whose series have their releases, with all that is derived from them."""
     entries = dict(state.entries)
     state = replace(state, entries=entries)
+    breaks: dict[str, Array] = {}
     for name in indirect_order(state.plan.aggregates):
         if entries[name].status != RETIRED:
-            entries[name] = _indirect(name, state, last.entries.get(name, Entry()), raw[name])
+            before = last.entries.get(name, Entry())
+            entries[name] = _indirect(name, state, before, raw[name], breaks)
     live = [name for name, entry in entries.items() if entry.status not in (FAILED, RETIRED)]
     for name in live:
         if totals := state.plan.annual_totals_for(name):
@@ -50,7 +53,10 @@ def with_derived(state: State, last: State, raw: Mapping[str, Array]) -> State:
     return state
 
 
-def _indirect(name: str, state: State, before: Entry, raw: Array) -> Entry:
+def _indirect(
+    name: str, state: State, before: Entry, raw: Array, breaks: dict[str, Array]
+) -> Entry:
+    """`breaks` gains the aggregate's own, as `_breaks` gives them for a series."""
     aggregate, span, own = state.plan.aggregates[name], state.span, state.entries[name]
     if own.in_data:
         own = replace(own, figures={**own.figures, PENDING: Figures.of(raw, span)})
@@ -64,13 +70,27 @@ def _indirect(name: str, state: State, before: Entry, raw: Array) -> Entry:
     }
     if np.isnan(fresh["sa"]).all():
         return failed(own, "There is no period in which all of its parts have a value.")
-    closed = closed_periods(state.policy(name), Figures.of(fresh["sa"], span), span)
+    closed = state.closed(name, Figures.of(fresh["sa"], span), span)
     kept = {key: held(values, before.over(span, key), closed) for key, values in fresh.items()}
     figures = {key: Figures.of(values, span) for key, values in ({RAW: raw} | kept).items()}
-    apart = int((np.abs(kept["sa"] - fresh["sa"]) > 0).sum())
-    look = [f"{apart} frozen figures differ from what its parts now give."] if apart else []
+    edges = {part: breaks.get(part, _breaks(entry, span)) for part, entry in parts.items()}
+    unfrozen = aggregate.of({part: x.over(span, "sa") + edges[part] for part, x in parts.items()})
+    at_edge = np.any([*edges.values(), np.arange(span.length) == closed - 1], axis=0)
+    at_edge[: max(closed - 1, 0)] = at_edge[-1] = False
+    breaks[name] = np.nan_to_num(unfrozen - kept["sa"]) * at_edge
+    percent = np.nan_to_num(percent_of(breaks[name], kept["sa"]))
+    report = {"break": float(percent[np.abs(percent).argmax()])}
     causes = {"parts": Figures(span.start, kept["sa"] - before.over(span, "sa"))}
-    return Entry(figures=figures, in_data=own.in_data, report={"look": look}, causes=causes)
+    entry = Entry(figures=figures, in_data=own.in_data, report=report, causes=causes)
+    return with_source(entry, before, span)
+
+
+def _breaks(entry: Entry, span: Span) -> Array:
+    """At the last frozen period, how far the run's figure lies from the published one."""
+    sizes = np.zeros(span.length)
+    if entry.release and (left := entry.release.window_break):
+        sizes[span.ordinal(left.period) - 1 - span.start] = left.size
+    return sizes
 
 
 def _with(entry: Entry, component: str, figures: Figures | None, failure: str = "") -> Entry:
@@ -92,7 +112,7 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
         kept = held(force(totals, sa.values, target, span), before.over(span, FORCED), count)
         return force_rest(totals, sa.values, target, span, kept[:count])
 
-    closed = closed_periods(state.policy(name), sa, span)
+    closed = state.closed(name, sa, span)
     same_way = totals == last.plan.annual_totals_for(name)
     news = min(_shared(entry, before, span, key) for key in ("sa", source)) if same_way else 0
     try:
@@ -103,7 +123,7 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
         return _with(entry, FORCED, published, f"Annual totals: {error}")
     if missed := [span.label(sa.start + t) for t in missed_years(totals, forced, target, span)]:
         note = f"The frozen years from {', '.join(missed)} miss their totals."
-        notes = f"{entry.report.get('notes', '')} {note}".strip()
+        notes = f"{entry.report.get('notes', '').removesuffix(note).strip()} {note}".strip()
         entry = replace(entry, report={**entry.report, "notes": notes})
     return _with(entry, FORCED, Figures(sa.start, forced))
 
@@ -146,6 +166,11 @@ def _with_reconciled(live: list[str], state: State, last: State) -> dict[str, En
         reason = "its total or another part has no release in this vintage."
     except InputError as error:
         fresh, reason = sa, str(error)
+    # A total that is opened must be met again, which moves all of its parts.
+    opened = min(
+        (state.opened[n] for n in scheme if scheme[n].reconcile and n in state.opened),
+        default=span.stop,
+    )
     entries = {}
     for name in touched.intersection(live):
         entry, before = state.entries[name], last.entries.get(name, Entry())
@@ -153,7 +178,7 @@ def _with_reconciled(live: list[str], state: State, last: State) -> dict[str, En
             old = before.figures.get(RECONCILED)
             entries[name] = _with(entry, RECONCILED, old, f"Reconciliation: {reason}")
         else:
-            closed = closed_periods(state.policy(name), entry.figures["sa"], span)
+            closed = min(state.closed(name, entry.figures["sa"], span), max(opened - span.start, 0))
             values = held(fresh[name], before.over(span, RECONCILED), closed)
             entries[name] = _with(entry, RECONCILED, Figures.of(values, span))
     return entries

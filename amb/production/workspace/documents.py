@@ -49,13 +49,13 @@ class Documents:
         return json.loads(row[0])
 
     def get(self, digest: str) -> Any:
-        return self._unpacked(self.stored(digest))
+        return self.unpacked(self.stored(digest))
 
-    def _unpacked(self, value: Any) -> Any:
+    def unpacked(self, value: Any) -> Any:
         if not isinstance(value, dict):
             return value
         return {
-            key: self.get(entry["document"]) if _is_shared(key, entry) else self._unpacked(entry)
+            key: self.get(entry["document"]) if _is_shared(key, entry) else self.unpacked(entry)
             for key, entry in value.items()
         }
 
@@ -65,7 +65,7 @@ class Documents:
             values = self.stored(digest)
             shared = values.pop("calendar", None)
             own = {"calendar": self._calendar(shared["document"])} if shared else {}
-            self._specs[digest] = spec_from_values(self._unpacked(values) | own)
+            self._specs[digest] = spec_from_values(self.unpacked(values) | own)
         return self._specs[digest]
 
     def _calendar(self, digest: str) -> Calendar:

@@ -1,7 +1,7 @@
 """What a command asks for, and the raw figures that follow from that and the last vintage."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from amb.production.panel import Panel
 from amb.production.workspace.state import FAILED, PENDING, RAW, RETIRED, Figures, State
 from amb.series.dates import period_index
 from amb.settings.plan import Plan
+from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.errors import suggestion
 
@@ -27,6 +28,13 @@ class Command:
     review: bool = False
     retire: Collection[str] = ()
     restore: Collection[str] = ()
+    reject: Collection[str] = ()
+    settle: Collection[str] = ()
+    keep_model: Collection[str] = ()  # the series whose models take an edit as they are
+    dropped: Collection[str] = ()  # outliers that these models lose
+    reopen: str | None = None  # for the series whose raw values have changed
+    opened: Mapping[str, int] = field(default_factory=dict)  # for these, whatever their values
+    models: Mapping[str, Spec] = field(default_factory=dict)  # for first releases
 
     def covers(self, name: str) -> bool:
         return self.series is None or name in self.series

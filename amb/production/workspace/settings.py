@@ -1,12 +1,13 @@
 """Changes to the plan of a workspace."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 from amb.production.batch import SpecSource, plan_from
 from amb.production.policies import Policy
+from amb.production.policies.amending import outlier_names
 from amb.settings.plan import ANNUAL_TOTALS, POLICY, Plan, options_among
 from amb.settings.spec import Spec
 from amb.settings.spec_file import plan_from_values, plan_to_values
@@ -40,6 +41,37 @@ def edited_for(plan: Plan, names: list[str], spec: SpecSource, settings: Mapping
             changed = spec_from_values(options_among(settings), source.spec_for(name))
         overrides[name] = spec_to_values(changed, plan.default) | own
     return replace(plan, overrides=overrides)
+
+
+def with_interventions(
+    plan: Plan, names: list[str] | None, added: list[str], removed: list[str], span: Span
+) -> Plan:
+    """`plan` with more and fewer interventions for these series, or for all."""
+
+    def changed(spec: Spec) -> Spec:
+        own = dict(zip(outlier_names(spec.interventions, span), spec.interventions, strict=True))
+        kept = [given for name, given in own.items() if name not in removed]
+        fixed = {name: x for name, x in spec.coefficients.items() if name not in removed}
+        new = [name for name in added if name not in own]
+        return replace(spec, interventions=[*kept, *new], coefficients=fixed)
+
+    specs = {name: changed(plan.spec_for(name)) for name in names or plan.overrides}
+    return with_specs(plan if names else replace(plan, default=changed(plan.default)), specs)
+
+
+def with_specs(plan: Plan, specs: Mapping[str, Spec]) -> Plan:
+    """As `Plan.with_specs`, but a series that needs no settings of its own gets none."""
+    if not (specs := {name: x for name, x in specs.items() if x != plan.spec_for(name)}):
+        return plan
+    own = plan.with_specs(specs).overrides
+    return replace(plan, overrides={name: x for name, x in own.items() if x or name not in specs})
+
+
+def narrowed(plan: Plan, names: Collection[str]) -> Plan:
+    """Without the settings of other series and aggregates."""
+    overrides = {name: own for name, own in plan.overrides.items() if name in names}
+    scheme = {name: own for name, own in plan.aggregates.items() if name in names}
+    return replace(plan, overrides=overrides, aggregates=scheme)
 
 
 def _extras(settings: Mapping[str, Any], policy: Mapping[str, Any]) -> dict[str, Any]:

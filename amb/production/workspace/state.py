@@ -9,10 +9,18 @@ import numpy as np
 from amb.production.policies import Policy, Release
 from amb.settings.plan import Plan
 from tramo import Span
-from tramo.arrays import Array
+from tramo.arrays import Array, Flags
 
 RAW, FORCED, RECONCILED = "raw", "sa_forced", "sa_reconciled"
 PENDING = "pending"  # the data with which a series failed, for another try with other settings
+# Raw values as they were when the published figures were made, when the estimates in force were
+# made, and when someone declared that the figures stand all the same. Each only where needed.
+SOURCE, FITTED, SETTLED = "source", "fitted", "settled"
+SEASONAL, CALENDAR = "seasonal", "calendar"
+FORECAST, FORECAST_CALENDAR = "forecast_factors", "forecast_calendar"
+FACTOR_TABLES = (SEASONAL, CALENDAR, FORECAST, FORECAST_CALENDAR)
+
+ACCEPT, REJECT, UNDECIDED = "accept", "reject", "undecided"
 
 ADDED, REFRESHED, UNCHANGED = "added", "refreshed", "unchanged"
 FAILED, RETIRED = "failed", "retired"
@@ -75,13 +83,17 @@ class Entry:
         own = self.figures.get(component)
         return own.over(span) if own else np.full(span.length, np.nan)
 
+    def without(self, *components: str) -> dict[str, Figures]:
+        return {name: self.figures[name] for name in self.figures if name not in components}
+
     def same_as(self, other: "Entry") -> bool:
         return self._substance() == other._substance()
 
     def _substance(self) -> tuple[object, ...]:
         release = self.release
         settings = release and (release.policy, release.spec, release.fixed, release.reviewed)
-        return self.status == RETIRED, self.failure, self.in_data, settings, self.figures
+        figures = self.without(*FACTOR_TABLES)  # they follow from the rest
+        return self.status == RETIRED, self.failure, self.in_data, settings, figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +104,24 @@ class State:
     span: Span  # covers every series
     plan: Plan
     entries: Mapping[str, Entry]
+    is_draft: bool = False
+    decisions: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # each with its note
+    opened: Mapping[str, int] = field(default_factory=dict)  # from this ordinal, this once
 
     def policy(self, name: str) -> Policy:
         return Policy.of(self.plan.policy_for(name))
 
+    def closed(self, name: str, figures: Figures, span: Span) -> int:
+        """How many periods at the start of `span` keep their published figures."""
+        opened = max(self.opened.get(name, span.stop) - span.start, 0)
+        return min(closed_periods(self.policy(name), figures, span), opened)
+
     def is_indirect(self, name: str) -> bool:
         return name in self.plan.aggregates and not self.plan.aggregates[name].is_direct
+
+
+def differs(first: Array, second: Array) -> Flags:
+    return np.asarray((first != second) & ~(np.isnan(first) & np.isnan(second)))
 
 
 def held(fresh: Array, published: Array, count: int) -> Array:

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict, astuple, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -9,8 +10,12 @@ from typing import Any
 import numpy as np
 
 from amb.production.policies import PUBLISHED, Break, Factors, Policy, Release
+from amb.production.policies.steps import with_factors_again
 from amb.production.workspace.documents import Documents, as_json
-from amb.production.workspace.state import RAW, Entry, Figures, State
+from amb.production.workspace.factor_tables import MIXED, MODES, with_factors
+from amb.production.workspace.standing import with_source
+from amb.production.workspace.state import RAW, SOURCE, Entry, Figures, State
+from amb.settings.plan import Plan
 from amb.settings.spec import Spec
 from amb.settings.spec_file import plan_from_values, plan_to_values
 from amb.settings.spec_values import spec_to_values
@@ -19,107 +24,250 @@ from tramo import InputError, Span
 from tramo.arrays import Array, read_only
 from tramo.errors import suggestion
 
+DRAFT = "draft"
+Which = int | str | None  # a vintage's number, `DRAFT`, or None for the last vintage
 _SPECS = ("spec", "model", "fixed")
+_PLACE = "period, start, length, month_offset"
+_ENTRY = "id, name, status, failure, released, in_data, components, release, report"
+_KEPT_FACTORS = 3  # releases of a series; older ones are run again if they are ever restored
+
+Pieces = list[tuple[str, int | None]]  # JSON lists, the last first, and how much of each counts
+
+
+class _StoredFigures(Mapping[str, Figures]):
+    """Parsed on first use, since a list of thousands of series needs few of them."""
+
+    def __init__(self, stored: dict[str, Figures | tuple[int, Pieces]]) -> None:
+        self._stored = stored
+
+    def __getitem__(self, component: str) -> Figures:
+        if not isinstance(found := self._stored[component], Figures):
+            try:
+                values = [x for text, count in found[1][::-1] for x in json.loads(text)[:count]]
+                found = self._stored[component] = Figures(found[0], _array(values))
+            except (ValueError, TypeError) as error:
+                raise InputError(
+                    f"The workspace is damaged ({error}). Restore it from a copy."
+                ) from None
+        return found
+
+    def __contains__(self, component: object) -> bool:
+        return component in self._stored
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
 
 
 class Storage:
     """Reads and writes within one transaction."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self._execute, self._documents = connection.execute, Documents(connection)
+        self.execute, self._documents = connection.execute, Documents(connection)
+        self._plans: dict[str, Plan] = {}
 
-    def number(self, vintage: int | None = None) -> int:
-        """That of the last vintage, or `vintage` if there is such a one."""
-        last: int = self._execute("SELECT max(number) FROM vintages").fetchone()[0]
+    def number(self, vintage: Which = None) -> int:
+        """That of the last vintage, or `vintage` if there is such a one; a draft has the next."""
+        last: int = self.execute("SELECT max(number) FROM vintages").fetchone()[0]
         if vintage is None:
             return last
+        if vintage == DRAFT:
+            if not self.draft_stamp():
+                raise InputError("There is no draft. A refresh or a review with draft makes one.")
+            return last + 1
         if isinstance(vintage, bool) or vintage not in range(1, last + 1):
             raise InputError(f"There is no vintage {vintage!r}; they run from 1 to {last}.")
         return int(vintage)
 
+    def draft_stamp(self) -> str:
+        """A text that changes whenever the draft does; empty without one."""
+        row = self.execute("SELECT stamp FROM draft").fetchone()
+        return str(row[0]) if row else ""
+
+    def previous(self, number: int) -> int:
+        """The vintage that was in force before the state of this one came about; 0 for none."""
+        row = self.execute("SELECT previous FROM origins WHERE vintage = ?", (number,)).fetchone()
+        return int(row[0]) if row else number - 1
+
     def log(self) -> list[dict[str, Any]]:
-        query = "SELECT number, time, command, note, amb, period, start, length, month_offset"
         rows = {}
-        for number, time, command, note, version, *place in self._execute(f"{query} FROM vintages"):
+        for number, time, command, note, version, restores, *place in self.execute(
+            f"SELECT number, time, command, note, amb, restores, {_PLACE} FROM vintages "
+            "LEFT JOIN origins ON vintage = number"
+        ):
             span = Span(*place)
             last = span.label(span.stop - 1)
             rows[number] = {"vintage": number, "time": time, "command": command, "last": last}
-            rows[number] |= {"note": note, "amb": version}
+            rows[number] |= {"note": note, "amb": version, "restores": restores or 0}
         query = "SELECT vintage, status, count(*) FROM entries GROUP BY vintage, status"
-        for number, status, count in self._execute(query):
-            rows[number][status] = count
+        for number, status, count in self.execute(query):
+            rows.get(number, {})[status] = count
         return list(rows.values())
 
-    def load(self, vintage: int | None = None, *, releases: bool = False) -> State:
-        """With `releases`, which only the last vintage has, it can be carried on."""
-        number, entries = self.number(vintage), {}
-        query = "SELECT plan, period, start, length, month_offset FROM vintages WHERE number = ?"
-        plan, *place = self._execute(query, (number,)).fetchone()
-        span = Span(*place)
-        rows = self._execute(
-            "SELECT id, name, status, failure, released, in_data, components, release, report "
-            "FROM entries JOIN series ON series = id WHERE vintage = ? ORDER BY id",
-            (number,),
+    def decisions(self, number: int | None = None) -> list[tuple[int, str, str, str, str]]:
+        """Vintage, time, series, decision and note, in their order; by default of all vintages."""
+        return self.execute(
+            "SELECT vintage, time, name, decision, note FROM decisions JOIN series ON series = id "
+            "WHERE vintage BETWEEN ? AND ? ORDER BY decisions.rowid",
+            (number or 1, number or self.number()),
+        ).fetchall()
+
+    def plan(self, vintage: Which = None, only: Collection[str] | None = None) -> Plan:
+        """With `only`, without what concerns other series."""
+        digest = self._header(vintage)[0]
+        if only is None:
+            if digest not in self._plans:
+                self._plans[digest] = plan_from_values(self._documents.get(digest))
+            return self._plans[digest]
+        values = self._documents.stored(digest)
+        for section in values.keys() & {"series", "aggregates"}:
+            values[section] = {name: x for name, x in values[section].items() if name in only}
+        return plan_from_values(self._documents.unpacked(values))
+
+    def _header(self, vintage: Which) -> tuple[str, Span]:
+        source = "draft" if vintage == DRAFT else "vintages WHERE number = :number"
+        query = f"SELECT plan, {_PLACE} FROM {source}"
+        plan, *place = self.execute(query, {"number": self.number(vintage)}).fetchone()
+        return plan, Span(*place)
+
+    def names(self, vintage: Which = None) -> list[str]:
+        query = "SELECT name FROM entries JOIN series ON series = id WHERE vintage = ? ORDER BY id"
+        return [name for (name,) in self.execute(query, (self.number(vintage),))]
+
+    def load(
+        self, vintage: Which = None, *, releases: bool = False, only: Collection[str] | None = None
+    ) -> State:
+        """With `releases` it can be carried on. `only` names the series that are wanted."""
+        number, span = self.number(vintage), self._header(vintage)[1]
+        entries = self.entries(number, span, releases, only)
+        made = self.execute("SELECT 1 FROM origins WHERE vintage = ?", (number,)).fetchone()
+        if vintage != DRAFT and not made:
+            entries = self._of_format_1(entries, number, span, releases)
+        decisions = {name: (what, note) for _, _, name, what, note in self.decisions(number)}
+        return State(number, span, self.plan(vintage, only), entries, vintage == DRAFT, decisions)
+
+    def entries(
+        self, number: int, span: Span, releases: bool, only: Collection[str] | None = None
+    ) -> dict[str, Entry]:
+        chosen = "" if only is None else "AND name IN (SELECT value FROM json_each(:only))"
+        rows = self.execute(
+            f"SELECT {_ENTRY} FROM entries JOIN series ON series = id WHERE vintage = :number "
+            f"{chosen} ORDER BY id",
+            {"number": number, "only": as_json(list(only or ()))},
         )
+        entries = {}
         for key, name, status, failure, released, in_data, components, release, report in rows:
-            figures = {each: self._figures(key, each, number) for each in components.split()}
+            figures = _StoredFigures({x: self._pieces(key, x, number) for x in components.split()})
+            wanted = releases and release
             entries[name] = Entry(
                 status=status,
                 figures=figures,
-                release=self._release(key, release, figures, span) if releases else None,
+                release=self._release(key, released, release, figures, span) if wanted else None,
                 failure=failure,
                 released=released,
                 in_data=bool(in_data),
                 report=json.loads(report),
             )
-        return State(number, span, plan_from_values(self._documents.get(plan)), entries)
+        return entries
 
-    def model(self, name: str, vintage: int | None) -> Spec:
+    def _of_format_1(
+        self, entries: dict[str, Entry], number: int, span: Span, releases: bool
+    ) -> dict[str, Entry]:
+        """With what later vintages store, as far as it follows from the history in the file."""
+        query = "SELECT DISTINCT name FROM entries JOIN series ON series = id WHERE vintage <= ?"
+        revised = self.execute(f"{query} AND report LIKE '%revised in frozen%'", (number,))
+        names, traced = {name for (name,) in revised} & entries.keys(), dict[str, Entry]()
+        for earlier in range(1, number + 1) if names else ():
+            for name, entry in self.entries(earlier, span, False, names).items():
+                traced[name] = with_source(entry, traced.get(name, Entry()), span)
+        for name, entry in traced.items():
+            if SOURCE in entry.figures:
+                entries[name] = replace(entries[name], figures=entry.figures)
+        for name, key, digest, report, has_factors in self.execute(
+            "SELECT name, id, now.release, made.report, factors.series FROM entries now "
+            "JOIN series ON now.series = id "
+            "JOIN entries made ON made.series = id AND made.vintage = now.released "
+            "LEFT JOIN factors ON factors.series = id AND factors.released = now.released "
+            "WHERE now.vintage = ? AND now.release IS NOT NULL",
+            (number,),
+        ).fetchall():
+            if not (entry := entries.get(name, Entry())).figures:
+                continue
+            model = self._documents.stored(self._documents.stored(digest)["model"]["document"])
+            found = {"factors": MODES.get(model["transform"], MIXED)}
+            found |= {"verdict": json.loads(report).get("verdict", "")} if releases else {}
+            entry = replace(entry, report={**found, **entry.report})
+            if releases or has_factors:
+                own = entry.release or self._release(
+                    key, entry.released, digest, entry.figures, span
+                )
+                entry = with_factors(replace(entry, release=own), Entry(), own.factors, span)
+            entries[name] = entry
+        return entries
+
+    def history(self, name: str, before: int, count: int) -> dict[int, Figures]:
+        """`sa` of a series in the last `count` vintages before one, where they changed it."""
+        rows = self.execute(
+            "SELECT id, vintage FROM figures JOIN series ON series = id WHERE name = ? AND "
+            "component = 'sa' AND vintage BETWEEN 1 AND ? ORDER BY vintage DESC LIMIT ?",
+            (name, before - 1, count),
+        ).fetchall()
+        return {
+            n: _StoredFigures({"sa": self._pieces(key, "sa", n)})["sa"] for key, n in rows[::-1]
+        }
+
+    def model(self, name: str, vintage: Which) -> Spec:
         releases = self._releases(vintage)
         if name not in releases:
             raise InputError(f"There is no model for {name!r}.{suggestion(name, releases)}")
         return self._spec(releases[name], "fixed")
 
-    def free_models(self, vintage: int | None) -> dict[str, Spec]:
+    def free_models(self, vintage: Which) -> dict[str, Spec]:
         """The choices in force for each series, with the coefficients left to be estimated."""
         return {name: self._spec(x, "model") for name, x in self._releases(vintage).items()}
 
     def _spec(self, release: str, kind: str) -> Spec:
         return self._documents.spec(self._documents.stored(release)[kind]["document"])
 
-    def _releases(self, vintage: int | None) -> dict[str, str]:
-        rows = self._execute(
+    def _releases(self, vintage: Which) -> dict[str, str]:
+        rows = self.execute(
             "SELECT name, release FROM entries JOIN series ON series = id WHERE vintage = ?",
             (self.number(vintage),),
         )
         return {name: release for name, release in rows if release}
 
-    def _figures(self, key: int, component: str, vintage: int) -> Figures:
+    def _pieces(self, key: int, component: str, vintage: int) -> tuple[int, Pieces]:
         """A row holds only what follows the `kept` values that are as in the row before it."""
-        rows = self._execute(
+        rows = self.execute(
             "SELECT start, kept, json FROM figures WHERE series = ? AND component = ? "
             "AND vintage <= ? ORDER BY vintage DESC",
             (key, component, vintage),
         )
-        values: list[float | None] = []
+        pieces: Pieces = []
         missing = None
         for start, kept, text in rows:
             if missing is None or kept < missing:
-                values[:0] = json.loads(text)[: None if missing is None else missing - kept]
+                pieces.append((text, None if missing is None else missing - kept))
                 missing = kept
             if not missing:
-                return Figures(start, _array(values))
+                return start, pieces
         raise InputError("The workspace has lost some figures. Restore it from a copy.")
 
     def _release(
-        self, key: int, digest: str | None, figures: dict[str, Figures], span: Span
-    ) -> Release | None:
-        if digest is None:
-            return None
+        self,
+        key: int,
+        released: int | None,
+        digest: str,
+        figures: Mapping[str, Figures],
+        span: Span,
+    ) -> Release:
         own, raw = self._documents.stored(digest), figures[RAW]
-        row = self._execute("SELECT json FROM factors WHERE series = ?", (key,)).fetchone()
-        factors = json.loads(row[0])
-        return Release(
+        query = "SELECT json FROM factors WHERE series = ? AND released = ?"
+        row = self.execute(query, (key, released)).fetchone()
+        factors = json.loads(row[0]) if row else {"basis": None, "divisors": {}, "amounts": {}}
+        release = Release(
             span=replace(span, start=raw.start, length=len(raw.values)),
             raw=raw.values,
             published={name: figures[name].values for name in PUBLISHED},
@@ -135,36 +283,85 @@ class Storage:
             window_break=own["break"] and Break(**own["break"]),
             notes=tuple(self._documents.get(own["notes"]["document"])),
         )
+        return release if row else with_factors_again(release, self._basis(key, released or 0))
 
-    def save(self, state: State, last: State, command: str, note: str) -> None:
-        time = datetime.now(UTC).isoformat(timespec="seconds")
-        plan = self._documents.put(plan_to_values(state.plan))
-        self._execute(
-            "INSERT INTO vintages VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (state.number, time, command, note, __version__, plan, *astuple(state.span)),
+    def _basis(self, key: int, number: int) -> Array:
+        """The raw data of the run whose factors a series used in a vintage."""
+        scale = 1.0
+        while number:
+            query = "SELECT release, report FROM entries WHERE vintage = ? AND series = ?"
+            digest, report = self.execute(query, (number, key)).fetchone()
+            if self._documents.stored(digest)["action"] != "factors":
+                raw = _StoredFigures({RAW: self._pieces(key, RAW, number)})[RAW]
+                return raw.values * scale
+            # A withdrawal says nothing of its own; the vintage that it restores does.
+            query = "SELECT restores FROM origins WHERE vintage = ?"
+            (restores,) = self.execute(query, (number,)).fetchone() or (None,)
+            scale *= json.loads(report).get("rescaled", 1.0)
+            number = restores or number - 1
+        raise InputError("The workspace has lost some factors. Restore it from a copy.")
+
+    def save(
+        self, state: State, last: State, command: str, note: str, restores: int | None = None
+    ) -> None:
+        self.save_entries(state.number, state.entries, last)
+        self.add_vintage(
+            state.number, self.put_plan(state.plan), state.span, command, note, restores
         )
-        for name, entry in state.entries.items():
-            self._execute("INSERT OR IGNORE INTO series (name) VALUES (?)", (name,))
-            (key,) = self._execute("SELECT id FROM series WHERE name = ?", (name,)).fetchone()
-            self._save_entry(key, state.number, entry, last.entries.get(name, Entry()))
+
+    def put_plan(self, plan: Plan) -> str:
+        return self._documents.put(plan_to_values(plan))
+
+    def add_vintage(
+        self, number: int, plan: str, span: Span, command: str, note: str, restores: int | None
+    ) -> None:
+        """Makes a vintage of the entries that have this number."""
+        self.execute(
+            "INSERT INTO vintages VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (number, now(), command, note, __version__, plan, *astuple(span)),
+        )
+        previous = self.previous(restores) if restores else number - 1
+        self.execute("INSERT INTO origins VALUES (?, ?, ?)", (number, previous, restores))
+        # Those of format 1 stay, since its vintages have no other record of their forecasts.
+        self.execute(
+            "DELETE FROM factors WHERE rowid IN (SELECT place FROM (SELECT rowid AS place, "
+            "released, row_number() OVER (PARTITION BY series ORDER BY rowid DESC) AS age "
+            "FROM factors) WHERE age > ? AND released IN (SELECT vintage FROM origins))",
+            (_KEPT_FACTORS,),
+        )
+
+    def save_entries(self, number: int, entries: Mapping[str, Entry], last: State) -> None:
+        """Only what differs from `last`, the vintage before."""
+        query = "SELECT components FROM entries WHERE vintage = ? AND series = ?"
+        for name, entry in entries.items():
+            self.execute("INSERT OR IGNORE INTO series (name) VALUES (?)", (name,))
+            (key,) = self.execute("SELECT id FROM series WHERE name = ?", (name,)).fetchone()
+            (stored,) = self.execute(query, (last.number, key)).fetchone() or ("",)
+            before = last.entries.get(name, Entry())
+            derived = before.figures.keys() - stored.split()  # when format 1 was read
+            self._save_entry(key, number, entry, replace(before, figures=before.without(*derived)))
 
     def _save_entry(self, key: int, vintage: int, entry: Entry, last: Entry) -> None:
         release = entry.release and self._documents.put(_description(entry.release))
         standing = entry.status, entry.failure, entry.released, entry.in_data
-        self._execute(
+        self.execute(
             "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (vintage, key, *standing, " ".join(entry.figures), release, as_json(entry.report)),
         )
         for component, figures in entry.figures.items():
             if figures != (before := last.figures.get(component)):
                 kept = figures.shared_with(before) if before else 0
-                self._execute(
+                self.execute(
                     "INSERT INTO figures VALUES (?, ?, ?, ?, ?, ?)",
                     (key, component, vintage, figures.start, kept, _text(figures.values[kept:])),
                 )
-        if entry.release and entry.release is not last.release:
-            text = _text(_factors(entry.release))
-            self._execute("INSERT OR REPLACE INTO factors VALUES (?, ?)", (key, text))
+        if entry.release and entry.released != last.released:
+            row = key, entry.released, _text(_factors(entry.release))
+            self.execute("INSERT OR REPLACE INTO factors VALUES (?, ?, ?)", row)
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def _description(release: Release) -> dict[str, Any]:

@@ -1,35 +1,39 @@
 """The commands of a workspace."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
-from amb.io import write_tables
 from amb.io.output.targets import PathLike
 from amb.production.batch import SpecSource
 from amb.production.panel import Panel, panel_of
-from amb.production.workspace.bands import band_tables
-from amb.production.workspace.changes import Changes
-from amb.production.workspace.database import creating, require_free, transaction
+from amb.production.workspace import drafts
+from amb.production.workspace.changes import Changes, some_of
+from amb.production.workspace.database import creating, require_free
 from amb.production.workspace.inputs import Command, require_known
 from amb.production.workspace.refreshing import Workers, next_state
-from amb.production.workspace.settings import edited, edited_for
-from amb.production.workspace.state import STATUSES, State
-from amb.production.workspace.storage import Storage
-from amb.production.workspace.vintage import Vintage
+from amb.production.workspace.remedies.editing import Edit, Interventions
+from amb.production.workspace.remedies.rescaling import rescaled
+from amb.production.workspace.remedies.withdrawing import restored
+from amb.production.workspace.settings import edited
+from amb.production.workspace.state import FAILED, RETIRED, State
+from amb.production.workspace.storage import DRAFT, Storage
+from amb.production.workspace.views.inspection import Inspection
+from amb.production.workspace.views.reader import Reader
+from amb.progress import Progress
+from amb.series.dates import label_of
 from amb.settings.plan import POLICY, Plan
 from amb.settings.spec import Spec
 from tramo import InputError
 
 Names = str | Iterable[str]
-Value = TypeVar("Value")
-WAIT = 60.0
-_LONGEST_WAIT = 86_400
+Request = Callable[[State], Command]
 
 
-class Workspace:
+class Workspace(Reader):
     """One file with the data, the settings and every published vintage; see docs/workspace.md.
 
     Each command is one transaction and gives its `Changes`. With `dry_run` it stores nothing, and
@@ -38,23 +42,10 @@ class Workspace:
     Args:
         path: a file that `Workspace.create` has made.
         wait: for how many seconds to wait if another process is writing.
-        workers, executor, progress: as for `amb.adjust_many`.
+        workers, executor, progress: as for `amb.adjust_many`. `progress` may also be a function,
+            which gets the number of series done and their total.
+        unchanged_since: what `stamp` gave earlier. Every call is refused once the file differs.
     """
-
-    def __init__(
-        self,
-        path: PathLike,
-        *,
-        wait: float = WAIT,
-        workers: int | None = None,
-        executor: Any = None,
-        progress: bool = True,
-    ) -> None:
-        if not (isinstance(wait, int | float) and 0 <= wait <= _LONGEST_WAIT):
-            raise InputError(f"wait must be from 0 to {_LONGEST_WAIT:,} seconds; got {wait!r}.")
-        self.path, self._wait = Path(path).absolute(), float(wait)
-        self._workers = Workers(workers, executor, progress)
-        self._read(Storage.number)
 
     @classmethod
     def create(
@@ -64,23 +55,30 @@ class Workspace:
         spec: SpecSource = None,
         *,
         policy: Any = None,
+        models: Mapping[str, Spec] | None = None,
         note: str = "",
         workers: int | None = None,
         executor: Any = None,
-        progress: bool = True,
+        progress: Progress = True,
         **options: Any,
     ) -> "Workspace":
         """Adjusts every column of `data` and stores vintage 1 in a file that must not exist.
 
         `spec` is the default `Spec`, a `Plan` or the path of a spec file. `policy` is a `Policy`,
-        its name or a dict of its fields. `options` change the default spec.
+        its name or a dict of its fields. `options` change the default spec. `models` gives some
+        series the model to start with, which holds until their first review.
         """
         require_free(Path(path))
         panel, plan = _panel(data), edited(Plan(), spec, {**options, POLICY: policy})
-        empty = State(0, panel.span, Plan(), {})
-        state = next_state(
-            empty, Command(plan=plan, data=panel), Workers(workers, executor, progress)
+        models = {str(name): model for name, model in (models or {}).items()}
+        require_known(models, {*panel.series, *plan.aggregates}, "the data")
+        for name in (name for name, model in models.items() if not isinstance(model, Spec)):
+            raise InputError(f"The model of {name!r} must be an amb.Spec.")
+        empty, request = (
+            State(0, panel.span, Plan(), {}),
+            Command(plan=plan, data=panel, models=models),
         )
+        state = next_state(empty, request, Workers(workers, executor, progress))
         with creating(Path(path)) as connection:
             Storage(connection).save(state, empty, "create", str(note))
         return cls(path, workers=workers, executor=executor, progress=progress)
@@ -92,27 +90,33 @@ class Workspace:
         *,
         spec: SpecSource = None,
         series: Names | None = None,
+        reopen: Any = None,
+        draft: bool = False,
         dry_run: bool = False,
         note: str = "",
     ) -> Changes:
         """Publishes `data`, the whole series as they now stand. A new column is a new series.
 
         `policy` changes the default policy and `spec` replaces the settings, from now on. With
-        `series`, only these columns are taken and the other series stay as they are.
+        `series`, only these columns are taken and the other series stay as they are. `reopen`
+        names a period from which the series with changed raw values, and their aggregates, are
+        open this once. With `draft` the result waits for `publish`.
         """
         panel, names = _panel(data), _names(series)
+        first = None if reopen is None else label_of("reopen", reopen)
 
         def request(last: State) -> Command:
             plan = edited(last.plan, spec, {POLICY: policy})
-            return Command(plan=plan, data=panel, series=names)
+            return Command(plan=plan, data=panel, series=names, reopen=first)
 
-        return self._run("refresh", request, dry_run, note)
+        return self._run("refresh", request, dry_run, note, draft=bool(draft))
 
     def review(
         self,
         data: pd.DataFrame | Panel | None = None,
         *,
         series: Names | None = None,
+        draft: bool = False,
         dry_run: bool = False,
         note: str = "",
     ) -> Changes:
@@ -123,13 +127,18 @@ class Workspace:
             require_known(() if panel else names or (), last.entries, "the workspace")
             return Command(plan=last.plan, data=panel, series=names, review=True)
 
-        return self._run("review", request, dry_run, note)
+        scope = None if panel else names
+        return self._run("review", request, dry_run, note, draft=bool(draft), names=scope)
 
     def edit(
         self,
         series: Names | None = None,
         spec: SpecSource = None,
         *,
+        add_interventions: Interventions = (),
+        remove_interventions: Interventions = (),
+        keep_model: bool = False,
+        draft: bool = False,
         dry_run: bool = False,
         note: str = "",
         **settings: Any,
@@ -137,16 +146,39 @@ class Workspace:
         """Changes the settings of these series, or the default ones, and publishes the result.
 
         `spec` replaces them. `settings` are options of `Spec`, `policy`, `annual_totals` and
-        `unset`, as in a spec file. A series whose spec changes is reviewed.
+        `unset`, as in a spec file. A series whose spec changes is reviewed; with `keep_model` its
+        model takes the change and is only estimated again. If a draft is waiting, the edit goes
+        into it; `draft` starts one.
         """
         names = _names(series)
+        request = Edit(names, spec, settings, add_interventions, remove_interventions, keep_model)
+        return self._run("edit", request, dry_run, note, draft=bool(draft) or None, names=names)
 
-        def request(last: State) -> Command:
-            require_known(names or (), last.entries, "the workspace")
-            plan = last.plan if names else edited(last.plan, spec, settings)
-            return Command(plan=edited_for(plan, names, spec, settings) if names else plan)
-
-        return self._run("edit", request, dry_run, note)
+    def trial(
+        self,
+        series: str,
+        *,
+        add_interventions: Interventions = (),
+        remove_interventions: Interventions = (),
+        keep_model: bool = False,
+        **settings: Any,
+    ) -> Inspection:
+        """What this `edit` would make of one series, beside its present run. Nothing is stored."""
+        name = str(series)
+        with self._storage() as storage:
+            which = DRAFT if storage.draft_stamp() else None
+            require_known([name], storage.names(which), "the workspace")
+            last, present = (storage.load(x, releases=True, only=[name]) for x in (None, which))
+        if present.is_indirect(name) or present.entries[name].status == RETIRED:
+            raise InputError(f"{name!r} has no model to change: it is retired, or has parts.")
+        last, present = _on_its_own(last), _on_its_own(present)
+        request = Edit([name], None, settings, add_interventions, remove_interventions, keep_model)
+        state = next_state(
+            last, request(present), Workers(1, None, False), present if which else None
+        )
+        if state.entries[name].status == FAILED:
+            raise InputError(state.entries[name].failure)
+        return Inspection(name, Changes(last, state, dry_run=True), present.entries[name])
 
     def retire(self, series: Names, *, dry_run: bool = False, note: str = "") -> Changes:
         """Leaves these series out from now on. Earlier vintages keep them."""
@@ -156,69 +188,160 @@ class Workspace:
         """Takes retired series back, with their last releases."""
         return self._listed("restore", series, dry_run, note)
 
+    def settle(self, series: Names, *, dry_run: bool = False, note: str = "") -> Changes:
+        """Lets frozen figures and factors stand although raw values behind them were corrected."""
+        return self._listed("settle", series, dry_run, note)
+
     def _listed(self, command: str, series: Names, dry_run: bool, note: str) -> Changes:
         names = _names(series) or []
 
         def request(last: State) -> Command:
             require_known(names, last.entries, "the workspace")
-            retire, restore = (names, []) if command == "retire" else ([], names)
-            return Command(plan=last.plan, retire=retire, restore=restore)
+            return Command(plan=last.plan, **{command: names})  # type: ignore[arg-type]
 
-        return self._run(command, request, dry_run, note)
+        return self._run(command, request, dry_run, note, names=names)
 
     def _run(
-        self, command: str, request: Callable[[State], Command], dry_run: bool, note: str
+        self,
+        command: str,
+        request: Request,
+        dry_run: bool,
+        note: str,
+        *,
+        draft: bool | None = None,
+        names: list[str] | None = None,
     ) -> Changes:
-        if dry_run:
-            last = self._read(lambda storage: storage.load(releases=True))
-            return Changes(last, next_state(last, request(last), self._workers), dry_run=True)
-        with transaction(self.path, self._wait, write=True) as connection:
-            storage = Storage(connection)
+        """With `draft` None, the command goes into the draft if there is one."""
+        with self._storage(write=not dry_run) as storage:
+            if draft is not False and storage.draft_stamp():
+                return self._on_draft(storage, command, request, dry_run, str(note), names)
+            last = self._last(storage, dry_run)
+            if not dry_run:
+                state = replace(
+                    next_state(last, request(last), self._workers), is_draft=bool(draft)
+                )
+                changes = Changes(last, state, dry_run=False)
+                if changes.is_new and draft:
+                    drafts.start(storage, state, last, command, str(note))
+                elif changes.is_new:
+                    storage.save(state, last, command, str(note))
+                return changes
+        return Changes(last, next_state(last, request(last), self._workers), dry_run=True)
+
+    def _on_draft(
+        self,
+        storage: Storage,
+        command: str,
+        request: Request,
+        dry_run: bool,
+        note: str,
+        names: list[str] | None,
+    ) -> Changes:
+        whole = storage.load(DRAFT)
+        last, before, state = drafts.revised(storage, request(whole), self._workers, names)
+        renewed = drafts.renewed(state, before)
+        if not dry_run:
+            drafts.store(storage, state, last)
+            drafts.record(storage, renewed, command, note)
+        if names is not None:
+            published = storage.load()
+            last = replace(published, entries={**published.entries, **last.entries})
+        decisions = {**whole.decisions, **dict.fromkeys(renewed, (command, note))}
+        state = replace(state, entries={**whole.entries, **state.entries}, decisions=decisions)
+        return Changes(last, state, dry_run, _is_stored=True)
+
+    @staticmethod
+    def _last(storage: Storage, dry_run: bool) -> State:
+        """The last vintage, for a command that makes the next."""
+        if storage.draft_stamp() and not dry_run:
+            raise InputError(
+                "A draft is waiting, so nothing else can be published. Publish it or discard it; "
+                "or, for a refresh or a review, ask for a draft, which changes the one that waits."
+            )
+        return storage.load(releases=True)
+
+    def accept(self, series: Names, *, note: str = "") -> list[str]:
+        """Takes the draft's new factors or model for these series. Gives those still undecided."""
+        return self._decide(drafts.accept, series, note)
+
+    def reject(self, series: Names, *, note: str = "") -> list[str]:
+        """Keeps their old factors and model, on the draft's data. Gives those still undecided."""
+        return self._decide(drafts.reject, series, note)
+
+    def _decide(self, decide: Callable[..., None], series: Names, note: str) -> list[str]:
+        names = list(dict.fromkeys(_names(series) or ()))
+        with self._storage(write=True) as storage:
+            decide(storage, names, str(note), self._workers)
+            return drafts.undecided(storage)
+
+    def undecided(self, *, needing_a_look: bool | None = None) -> list[str]:
+        """The series of the draft that have a new release, neither accepted nor rejected."""
+        return self._read(lambda storage: drafts.undecided(storage, needing_a_look))
+
+    def publish(self, *, note: str = "") -> Changes:
+        """Makes the draft a vintage. Undecided series go out as proposed, and are named."""
+        with self._storage(write=True) as storage:
             last = storage.load(releases=True)
-            state = next_state(last, request(last), self._workers)
-            changes = Changes(last, state, dry_run=False)
-            if changes.is_new:
-                storage.save(state, last, command, str(note))
+            drafts.publish(storage, str(note))
+            return Changes(last, storage.load(releases=True), False, _is_stored=True)
+
+    def discard(self) -> None:
+        """Drops the draft, with its data, its edits and its decisions."""
+        with self._storage(write=True) as storage:
+            drafts.discard(storage)
+
+    def withdraw(self, note: str = "", *, to: int | None = None, dry_run: bool = False) -> Changes:
+        """Adds a vintage that restores the data, settings and figures from before the last one.
+
+        `note` is the reason. Called again, it goes further back; `to` names the vintage instead.
+        """
+        with self._storage(write=not dry_run) as storage:
+            last = self._last(storage, dry_run)
+            if not (number := storage.previous(last.number) if to is None else storage.number(to)):
+                raise InputError("There is nothing to withdraw: the first vintage is in force.")
+            state = restored(storage.load(number, releases=True), last)
+            gone = [name for name in last.entries if name not in state.entries]
+            remark = f"It restores vintage {number}"
+            remark += f", which lacks {some_of(gone)}." if gone else "."
+            changes = Changes(last, state, dry_run, number != last.number, remark)
+            if changes.stored:
+                storage.save(state, last, "withdraw", str(note), number)
         return changes
 
-    def _read(self, function: Callable[[Storage], Value]) -> Value:
-        with transaction(self.path, self._wait) as connection:
-            return function(Storage(connection))
-
-    def vintage(self, number: int | None = None) -> Vintage:
-        """The vintage with this number, from 1; by default the last."""
-        return Vintage(self._read(lambda storage: storage.load(number)))
-
-    def model(self, series: str, vintage: int | None = None) -> Spec:
-        """The spec in force for a series, with its choices, coefficients and holidays fixed."""
-        return self._read(lambda storage: storage.model(str(series), vintage))
-
-    def bands(self, vintage: int | None = None) -> dict[str, pd.DataFrame]:
-        """The tables "sa_lower" and "sa_upper" of a vintage, at 95%. It costs a run a series."""
-        state, models = self._read(lambda x: (x.load(vintage), x.free_models(vintage)))
-        return band_tables(state, models, self._workers)
-
-    def export(
+    def rescale(
         self,
-        directory: PathLike,
-        vintage: int | None = None,
-        format: str = "csv",
+        series: Names | None = None,
+        factor: float | None = None,
         *,
-        with_bands: bool = False,
-    ) -> list[Path]:
-        """Writes the tables of a vintage, all of them or none, and gives their paths."""
-        chosen = self.vintage(vintage)
-        tables = chosen.tables() | (self.bands(chosen.number) if with_bands else {})
-        return write_tables(directory, tables, format, protect=[self.path])
+        base: int | None = None,
+        dry_run: bool = False,
+        note: str = "",
+    ) -> Changes:
+        """Multiplies these series, or all, by `factor`: raw data, frozen figures and models.
 
-    def log(self) -> pd.DataFrame:
-        """A row for each vintage: when and how it was made, and how many series had each status."""
-        rows = [dict.fromkeys(STATUSES, 0) | row for row in self._read(Storage.log)]
-        columns = ["time", "command", "last", *STATUSES, "amb", "note"]
-        return pd.DataFrame(rows).set_index("vintage")[columns]
+        With `base` instead, each gets the factor that makes its raw values average 100 in that
+        year. Later data must come in the new unit.
+        """
+        names = _names(series)
+        with self._storage(write=not dry_run) as storage:
+            last = self._last(storage, dry_run)
+            require_known(names or (), last.entries, "the workspace")
+            state = rescaled(last, names, factor, base, self._workers)
+            factors = [
+                f"{name} by {entry.report['rescaled']:.10g}"
+                for name, entry in state.entries.items()
+                if "rescaled" in entry.report
+            ]
+            changes = Changes(last, state, dry_run, _remark=f"Multiplied {some_of(factors)}.")
+            if changes.stored:
+                storage.save(state, last, "rescale", str(note))
+        return changes
 
-    def __repr__(self) -> str:
-        return f"Workspace({str(self.path)!r})"
+
+def _on_its_own(state: State) -> State:
+    """A state with one series, which is no aggregate even if it was."""
+    entries = {name: replace(entry, in_data=True) for name, entry in state.entries.items()}
+    return replace(state, plan=replace(state.plan, aggregates={}), entries=entries)
 
 
 def _panel(data: pd.DataFrame | Panel) -> Panel:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from amb.production.batch_result import Batch
+from amb.production.workspace.views.release_report import ReleaseReport
 from amb.report.options import call
 from amb.report.page import Page
-from amb.report.pages import batch, comparison, result, revisions
+from amb.report.pages import batch, comparison, release, result, revisions
 from amb.results.result import Result
 from amb.studies.comparison import Comparison, TableComparison
 from amb.studies.revisions import RevisionStudies, RevisionStudy
@@ -21,6 +22,7 @@ _PAGES: dict[type, Makers] = {
     TableComparison: (comparison.table_page, comparison.table_glance),
     RevisionStudy: (revisions.page, revisions.glance),
     RevisionStudies: (revisions.table_page, revisions.table_glance),
+    ReleaseReport: (release.page, release.page),
 }
 
 

@@ -12,7 +12,7 @@ from amb.results.result import Result
 from amb.series.formats import number_format as format_for
 from tramo.arrays import Array
 
-_VERDICTS = {
+VERDICTS = {
     "good": "The tests found no fault that calls for a change.",
     "check": "Look at the reasons before you publish.",
     "bad": "Do not publish it as it stands.",
@@ -79,4 +79,4 @@ def _revision(result: Result) -> tuple[str, str]:
 
 def _verdict(result: Result) -> tuple[str, str, str]:
     verdict = result.diagnostics.verdict
-    return verdict.capitalize(), _VERDICTS[verdict], verdict
+    return verdict.capitalize(), VERDICTS[verdict], verdict

@@ -22,16 +22,37 @@ MOST_SKETCHED = 1_200_000  # periods over all series; each takes 11 bytes
 _LONGEST_SPEC = 20_000  # characters
 _COLUMNS: dict[str, Mapping[str, Any]] = {
     "verdict": {"title": "verdict", "kind": "verdict"},
-    "score": {"title": "score", "kind": "fixed", "wide": True},
     "latest": {"title": "latest", "kind": "number", "wide": True},
     "growth": {"title": "growth (%)", "kind": "signed"},
     "last": {"title": "ends", "wide": True},
     "arima": {"title": "model", "wide": True},
     "faults": {"title": "faults", "kind": "long", "wide": True},
+    "score": {"title": "severity (check from 1, bad from 2)", "kind": "fixed", "hidden": True},
     **{
         name: {"title": name.replace("_", " "), "hidden": True}
         for name in ("method", "transform", "trading_days", "outliers", "reasons", "notes")
     },
+}
+_FAULTS = {
+    "seasonality_left": "still seasonal",
+    "trading_days_left": "weekday effects are left",
+    "seasonal_outliers": "outliers recur in one season",
+    "autocorrelation": "residuals are autocorrelated",
+    "seasonal_autocorrelation": "residuals repeat from year to year",
+    "drift": "residuals do not average zero",
+    "last_year": "the last year was forecast badly",
+    "spread": "the noise changes with the level",
+    "volatility": "calm and turbulent stretches alternate",
+    "normality": "residuals are not normal",
+    "outliers": "many outliers",
+    "transform": "the other transform fits better",
+    "no_noise": "the model fits exactly",
+    "short": "too short to test",
+    "gaps": "many gaps",
+    "negative": "negative adjusted values",
+    "unsettled": "the estimates did not settle",
+    "faint_seasonal": "the seasonal is not significant",
+    "replaced": "the model had to be replaced",
 }
 _EXTRA: dict[str, Mapping[str, Any]] = {
     "x11_mean_difference": {"title": "from X-11 (%)", "kind": "fixed", "wide": True},
@@ -46,7 +67,7 @@ def page(batch: Batch, detail: Detail = None) -> Page:
     kept = {row: x for row, x in enumerate(outcomes) if isinstance(x, Kept)}
     length = batch._panel.span.length
     latest = np.array([_latest(kept.get(row), length) for row in range(len(quality))])
-    frame = quality.assign(latest=latest[:, 0], growth=latest[:, 1])
+    frame = quality.assign(latest=latest[:, 0], growth=latest[:, 1], faults=_faults(batch))
     subjects = list(batch)
     if detail is None and len(subjects) > DETAILED:
         subjects = list(set(subjects) & set(quality.index[quality["verdict"] != "good"]))
@@ -63,9 +84,14 @@ def page(batch: Batch, detail: Detail = None) -> Page:
 
 
 def glance(batch: Batch) -> Page:
-    worst = batch.quality[["verdict", "score", "arima", "faults"]].head(10)
+    worst = batch.quality[["verdict", "arima"]].assign(faults=_faults(batch)).head(10)
     blocks = [*_opening(batch), table("The worst first", worst)]
     return Page(*_heading(batch), [Section("", blocks)])
+
+
+def _faults(batch: Batch) -> list[str]:
+    codes = batch.quality["faults"].fillna("").str.split()
+    return ["; ".join(_FAULTS.get(code, code.replace("_", " ")) for code in own) for own in codes]
 
 
 def _heading(batch: Batch) -> tuple[str, str]:
@@ -77,7 +103,8 @@ def _opening(batch: Batch) -> list[Block]:
         Fact(verdict.capitalize(), f"{count:,}", tone=verdict if count else "")
         for verdict, count in batch.counts().items()
     ]
-    return [Facts(cards), Items("Notes", batch.notes)]
+    order = Text("The series with the worst test results come first.", "aside")
+    return [Facts(cards), order, Items("Notes", batch.notes)]
 
 
 def _aggregates(batch: Batch) -> Block:

@@ -56,7 +56,8 @@ def advise(
     name = str(table["total_revision"][excess <= tolerance].idxmin())
     alike = tuple(map(str, table.index[unproven])) if unproven.sum() > 1 else ()
     window, on_window = _window(windows(name), tolerance, period)
-    sentences = [opening, *_on_policies(table, name, alike, tolerance), *on_window]
+    sentences = [opening, *_on_policies(table, name, alike, tolerance)]
+    sentences += [*_on_worst_cases(table, name), *_on_crises(table), *on_window]
     return Advice(Policy(name, window), alike, " ".join(sentences))
 
 
@@ -84,6 +85,38 @@ def _on_policies(
         f"rates summed to {revised[name]:.2f} points a release"
         + ("." if name == best else f", against {revised[best]:.2f} under '{best}'.")
     )
+    return found
+
+
+def _on_worst_cases(table: pd.DataFrame, name: str) -> list[str]:
+    """A mean hides them, for the recommended policy and for the one that was closest."""
+    largest, when = table["largest_revision"], table["largest_in"]
+    named = dict.fromkeys([name, str(table["error"].idxmin())])
+    return [
+        f"At worst, '{policy}' revised a growth rate by {largest[policy]:.1f} points, with the "
+        f"data of {when[policy]}."
+        for policy in named
+        if largest[policy] >= 0.05
+    ]
+
+
+def _on_crises(table: pd.DataFrame) -> list[str]:
+    if table["crisis_largest_revision"].isna().all():
+        return ["The replay holds no crisis, so it says nothing of how the policies fare in one."]
+    found = ["The replay holds a crisis: the year from an extreme change of the series on."]
+    for kind, words in (("calm", "In calm times"), ("crisis", "In the crisis")):
+        errors, largest = table[f"{kind}_error"], table[f"{kind}_largest_revision"]
+        if errors.notna().all():
+            found.append(
+                f"{words}, first releases lay closest under '{errors.idxmin()}' "
+                f"({errors.min():.2f} points) and furthest under '{errors.idxmax()}' "
+                f"({errors.max():.2f})."
+            )
+        if largest.notna().all():
+            found.append(
+                f"{words} the largest revision was from {largest.min():.1f} points under "
+                f"'{largest.idxmin()}' to {largest.max():.1f} under '{largest.idxmax()}'."
+            )
     return found
 
 

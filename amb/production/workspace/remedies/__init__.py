@@ -1,0 +1,1 @@
+"""Edits, withdrawals and rescalings: changes that come without new data."""
