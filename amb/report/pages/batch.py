@@ -22,12 +22,12 @@ MOST_SKETCHED = 1_200_000  # periods over all series; each takes 11 bytes
 _LONGEST_SPEC = 20_000  # characters
 _COLUMNS: dict[str, Mapping[str, Any]] = {
     "verdict": {"title": "verdict", "kind": "verdict"},
+    "score": {"title": "severity (check from 1, bad from 2)", "kind": "fixed", "wide": True},
     "latest": {"title": "latest", "kind": "number", "wide": True},
     "growth": {"title": "growth (%)", "kind": "signed"},
     "last": {"title": "ends", "wide": True},
     "arima": {"title": "model", "wide": True},
     "faults": {"title": "faults", "kind": "long", "wide": True},
-    "score": {"title": "severity (check from 1, bad from 2)", "kind": "fixed", "hidden": True},
     **{
         name: {"title": name.replace("_", " "), "hidden": True}
         for name in ("method", "transform", "trading_days", "outliers", "reasons", "notes")

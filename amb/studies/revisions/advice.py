@@ -57,7 +57,9 @@ def advise(
     alike = tuple(map(str, table.index[unproven])) if unproven.sum() > 1 else ()
     window, on_window = _window(windows(name), tolerance, period)
     sentences = [opening, *_on_policies(table, name, alike, tolerance)]
-    sentences += [*_on_worst_cases(table, name), *_on_crises(table), *on_window]
+    if "largest_revision" in table:
+        sentences += [*_on_worst_cases(table, name), *_on_crises(table)]
+    sentences += on_window
     return Advice(Policy(name, window), alike, " ".join(sentences))
 
 

@@ -215,3 +215,17 @@ def test_two_vintages_give_tables_and_say_that_they_are_too_few():
     assert study.tables()["against_model"].empty
     assert "too short to test" in str(study.advice())
     assert "too short to judge a revision window" in str(study.advice())
+
+
+def test_the_advice_gives_the_worst_case_and_tells_a_crisis_from_calm():
+    y = amb.datasets.load("airline").astype(float)
+    y.iloc[-16:-13] *= [0.6, 0.5, 0.8]
+    study = amb.revisions(y, vintages=26, arima="(0 1 1)(0 1 1)", progress=False)
+    table, advice = study.policies(), study.advice()
+    moved = study.triangle("sa", of="growth", policy="fixed").diff(axis=1).abs().max()
+    assert table.loc["fixed", "largest_in"] == str(moved.idxmax()) >= "1959-09"
+    assert table.loc["fixed", "crisis_largest_revision"] == pytest.approx(moved.max())
+    assert table.loc["fixed", "calm_largest_revision"] < moved.max() / 3
+    worst = table.loc[advice.policy.name, "largest_revision"]
+    assert f"At worst, '{advice.policy.name}' revised a growth rate by {worst:.1f}" in advice.text
+    assert "In calm times" in advice.text
