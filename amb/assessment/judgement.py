@@ -35,7 +35,8 @@ def _of_data(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> Iterator[F
     """Tests that cannot fail must not earn a "good"."""
     fit = adjustment.preadjusted.fit
     span, sample = fit.span, fit.estimation.sample
-    years = (sample.span.length - len(sample.gaps)) / span.period
+    open_seasons = span.period - len(adjustment.preadjusted.closed.seasons)
+    years = (sample.span.length - len(sample.gaps)) / open_seasons
     if not has_noise(fit.estimation):
         yield Finding(
             "no_noise",
@@ -50,7 +51,7 @@ def _of_data(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> Iterator[F
             f"The model rests on {years:.3g} years of values, too few for the tests to find much. "
             "Expect large revisions, and add earlier years if there are any.",
         )
-    if (share := len(fit.sample.gaps) / span.length) > MOST_GAPS:
+    if (share := len(adjustment.preadjusted.gaps) / span.length) > MOST_GAPS:
         yield Finding(
             "gaps",
             1 + share,

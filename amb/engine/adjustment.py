@@ -1,6 +1,6 @@
 """Putting the effects back and undoing the transform: one piece of code for every method."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 
 import numpy as np
@@ -8,9 +8,11 @@ import numpy as np
 from amb.engine.bands import Estimate
 from amb.engine.methods.base import Split, banded_products
 from amb.engine.preadjust import Preadjusted, calendar_effect, preadjust
+from amb.engine.zeros import are_all_closures
 from amb.series.effects import prior_terms
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
+from tramo import InputError
 from tramo.arrays import Array, Flags
 from tramo.regressors.mean import Mean
 
@@ -40,6 +42,13 @@ class Adjustment:
     @classmethod
     def of(cls, observed: Observed, spec: Spec, preadjusted: Preadjusted) -> "Adjustment":
         """Runs the method at once, so that a refusal does not wait for the first use."""
+        model, conventions = preadjusted.fit.model, preadjusted.conventions
+        forbidden = spec.inadmissible == "refuse" and spec.method == "seats"
+        if forbidden and not conventions.is_admissible(model):
+            raise InputError(
+                f"The model {model} has no admissible decomposition, and inadmissible='refuse' "
+                "forbids another in its place. Try other arima orders, or method='x11'."
+            )
         adjustment = cls(observed, spec, preadjusted)
         adjustment.values()
         return adjustment
@@ -78,6 +87,8 @@ class Adjustment:
             if scale := self.spec.scale:
                 values |= {name: scale.back(values[name]) for name in IN_UNITS}
                 self._put_observed(values["y"], self.observed.values)
+            if self.preadjusted.closed:
+                values = self._with_zeros(values, horizon)
             self._values[horizon] = values
         return self._values[horizon]
 
@@ -106,17 +117,33 @@ class Adjustment:
         fit, calendar_fit = self.preadjusted.fit, self.preadjusted.calendar_fit
         join, less = (np.multiply, np.divide) if fit.log else (np.add, np.subtract)
         scaled = np.array([self._on_model_scale(name, horizon) for name in SIGNALS["y"]])
+        span, closed = fit.span.extended(horizon), self.preadjusted.closed
+        if closed.seasons:
+            trend, seasonal = (scaled[SIGNALS["y"].index(name)] for name in ("trend", "seasonal"))
+            share = closed.log_share(seasonal, fit.span)
+            trend += share
+            seasonal -= share
         out = dict(zip(SIGNALS["y"], np.exp(scaled) if fit.log else scaled, strict=True))
         modelled = np.exp(scaled.sum(axis=0)) if fit.log else scaled.sum(axis=0)
         factors = np.exp(calendar_effect(calendar_fit, horizon)) if calendar_fit else 1.0
         modelled = modelled * factors
+        without = modelled
         for permanent in (False, True) if self.spec.priors else ():
-            factor, amount = prior_terms(self.spec.priors, permanent, fit.span.extended(horizon))
+            factor, amount = prior_terms(self.spec.priors, permanent, span)
             without, modelled = modelled, modelled * factor + amount
             if permanent:
                 out["prior"] = join(out["prior"], less(modelled, without) / factors)
         y = modelled.copy()
         self._put_observed(y, self.on_scale(self.observed.values))
+        if closed.seasons:
+            y = np.where(closed.off_season(span), modelled, y)
+        if (passing := self._passing_amount(horizon)) is not None and calendar_fit:
+            factors = _sparing(factors, y, passing)
+        elif passing is not None and fit.log:
+            out["calendar"] = _sparing(out["calendar"], y, passing * modelled / without)
+            if not self.split(horizon).pseudo_additive:
+                whole = y / (out["calendar"] * out["stochastic_td"] * out["prior"])
+                out["seasonal"] = _sparing(out["seasonal"], whole, passing)
         calendar_adjusted = less(y / factors, out["calendar"])
         sa = less(
             calendar_adjusted, join(join(out["seasonal"], out["stochastic_td"]), out["prior"])
@@ -134,6 +161,32 @@ class Adjustment:
             "modelled": modelled,
         }
 
+    def _passing_amount(self, horizon: int) -> Array | None:
+        """The temporary prior amounts, if there are any."""
+        if not any(prior.mode == "amount" and not prior.permanent for prior in self.spec.priors):
+            return None
+        return prior_terms(self.spec.priors, False, self.observed.span.extended(horizon))[1]
+
+    def _with_zeros(self, values: dict[str, Array], horizon: int) -> dict[str, Array]:
+        """A closed season gets the factor 0, and in a closure nothing is taken out of the 0.
+
+        What a closed season holds after all is added to its estimate, so that totals are kept.
+        """
+        closed, span = self.preadjusted.closed, self.observed.span.extended(horizon)
+        out, off = {name: x.copy() for name, x in values.items()}, closed.off_season(span)
+        out["y"][off] = out["seasonal"][off] = out["modelled"][off] = 0.0
+        self._put_observed(out["y"], self.observed.values)
+        if closed.seasons:
+            out["calendar_adjusted"][off] = (out["y"] / out["calendar"])[off]
+            out["sa"][off] += (out["calendar_adjusted"] / out["prior"])[off]
+            out["irregular"] = out["sa"] / (out["trend"] * out["transitory"])
+        elif not self.preadjusted.fit.log:
+            shut = closed.in_closure(span)
+            for name in ("sa", "calendar_adjusted", *REMOVED):
+                out[name][shut] *= self.is_factor(name)
+            out["irregular"] = out["sa"] - out["trend"] - out["transitory"]
+        return out
+
     def estimate(
         self, name: str, horizon: int = 0, lags: int = 0, classical: bool = False
     ) -> Estimate:
@@ -142,7 +195,7 @@ class Adjustment:
         share = fit.share([r for r in fit.regressors if r.component in SIGNALS[signal]])
         if "irregular" in SIGNALS[signal] and name != "modelled":
             # A value that was set aside is known, and its excess belongs to the irregular.
-            share[: len(fit.sample.gaps)] = ~np.isnan(self.observed.values[fit.sample.gaps])
+            share[: len(fit.sample.gaps)] = self._known(0)[fit.sample.gaps]
         covariances = self.split(horizon).errors.covariances(
             self.parts(signal), share, lags, classical
         )
@@ -150,6 +203,8 @@ class Adjustment:
             covariances = self._with_calendar_factors(covariances, name, horizon, classical)
         if signal == "y" and self.spec.priors:
             covariances = covariances * banded_products(self._prior_slope(horizon)[None], lags)
+        if (weight := self._share_at_stake(name, horizon)) is not None:
+            covariances = covariances * banded_products(weight[None], lags)
         freedom = None if classical else max(fit.estimation.degrees_of_freedom, 1)
         values, log = self.values(horizon), self.is_factor(name)
         if log and not fit.log and self.split().pseudo_additive:
@@ -167,8 +222,30 @@ class Adjustment:
         outer, outer_amount = prior_terms(self.spec.priors, True, span)
         return 1 - (inner_amount * outer + outer_amount) / y if fit.log else inner * outer
 
+    def _share_at_stake(self, name: str, horizon: int) -> Array | None:
+        """How much of the model's error a series has: none of it is in a known amount or a 0."""
+        if name in ("y", "modelled", "trend", "transitory"):
+            return None
+        closed, passing = self.preadjusted.closed, self._passing_amount(horizon)
+        if self.preadjusted.fit.log and passing is not None:
+            whole = self.on_scale(self.values(horizon)["sa"])
+            return 1 - np.divide(passing, whole, out=np.zeros(len(whole)), where=whole != 0)
+        if closed and name != "irregular" and not self.is_factor(name):
+            return 1.0 - closed.in_closure(self.observed.span.extended(horizon))
+        return None
+
     def _known(self, horizon: int) -> Flags:
-        return np.append(~np.isnan(self.observed.values), np.zeros(horizon, bool))
+        known = ~np.isnan(self.observed.values)
+        if self.preadjusted.closed.seasons:
+            known &= ~self.preadjusted.closed.off_season(self.observed.span)
+        return np.append(known, np.zeros(horizon, bool))
+
+    @property
+    def negative(self) -> Flags:
+        """Where the adjusted series is negative, if the series never is."""
+        values = self.values()
+        below = values["sa"] < -1e-9 * np.abs(values["y"]).max()
+        return below & (below.any() and values["y"].any() and not (self.observed.values < 0).any())
 
     def _with_calendar_factors(
         self, covariances: Array, name: str, horizon: int, classical: bool
@@ -196,7 +273,38 @@ class Adjustment:
 
 def run(observed: Observed, spec: Spec) -> Adjustment:
     """The whole way from a checked series to its components."""
-    return Adjustment.of(observed, spec, preadjust(observed, spec))
+    adjustment = Adjustment.of(observed, spec, preadjust(observed, spec))
+    open_choice = spec.log is None and spec.transform == "auto" and spec.chooses_freely
+    if open_choice and not adjustment.preadjusted.fit.log and adjustment.negative.any():
+        return _in_logs(adjustment) or adjustment
+    return adjustment
+
+
+def _in_logs(levels: Adjustment) -> Adjustment | None:
+    """The run in logs that avoids negative figures, unless zeros are ordinary in the series."""
+    observed, spec = levels.observed, levels.spec
+    logs, span = replace(spec, transform="log"), observed.span
+    if spec.closures == "auto" and (observed.values == 0).any():
+        if not are_all_closures(observed.values, span):
+            return None
+        logs = replace(logs, closures=1)
+    note = (
+        "Logs were taken, since a fit in levels makes the adjusted series negative in "
+        f"{span.listed(np.flatnonzero(levels.negative), 3)}. transform='none' gives that fit."
+    )
+    try:
+        preadjusted = preadjust(observed, logs)
+        return Adjustment.of(observed, spec, replace(preadjusted, notes=(*preadjusted.notes, note)))
+    except InputError:
+        return None
+
+
+def _sparing(factor: Array | float, whole: Array, amount: Array) -> Array:
+    """What `whole` is divided by, when `factor` applies to all of it but `amount`."""
+    rest = (whole - amount) / factor + amount
+    return np.divide(
+        whole, rest, out=factor * np.ones(len(whole)), where=amount * rest * whole != 0
+    )
 
 
 def _pseudo_additive(

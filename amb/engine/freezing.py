@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from amb.engine.adjustment import Adjustment
 from amb.engine.fitting.disturbances import as_options, shows_in, stated
 from amb.engine.fitting.mixed import NO_CALENDAR, log_spec
@@ -28,7 +30,9 @@ def frozen_spec(adjustment: Adjustment, fix_coefficients: bool) -> Spec:
 
 def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients: bool) -> Spec:
     span, values = fit.span, adjustment.observed.values
-    aside = [span.label(span.start + int(t)) for t in fit.sample.gaps if values[t] == values[t]]
+    closed = adjustment.preadjusted.closed
+    kept_out = ~np.isnan(values) & ~closed.covers(span)
+    aside = [span.label(span.start + int(t)) for t in fit.sample.gaps if kept_out[t]]
     # An intervention that is still ahead takes effect once the series reaches it.
     given = {name: Outlier.parse(name, span) for name in spec.interventions}
     ahead = [
@@ -63,5 +67,7 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         disturbances="none",
         **as_options([*found.each, *coming], span),
         set_aside=aside + waiting,
+        closures=closed.least or "none",
+        closed_seasons=closed.seasons,
         **vars(freeze(spec.calendar_options, fit.regressors, span)),
     )

@@ -1,6 +1,6 @@
 """From the user's series and spec to the regARIMA fit that every method starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,13 @@ from amb.engine.conventions import Conventions, conventions_of
 from amb.engine.fitting.fit import fit_model
 from amb.engine.fitting.mixed import level_spec, log_spec
 from amb.engine.jdemetra_seats import replacement
+from amb.engine.zeros import Closed, closed_notes, find_closed, for_fit
 from amb.limits import MAX_DESIGN
 from amb.series.effects import prior_terms
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
 from tramo import InputError
-from tramo.arrays import Array
+from tramo.arrays import Array, Integers
 from tramo.regarima import RegArima
 from tramo.regressors.calendar import TradingDays
 
@@ -28,6 +29,7 @@ class Preadjusted:
     calendar_fit: RegArima | None
     conventions: Conventions
     notes: tuple[str, ...]
+    closed: Closed = field(default_factory=Closed)
 
     @cached_property
     def decomposed(self) -> tuple[seats.Decomposition, tuple[str, ...]]:
@@ -45,6 +47,12 @@ class Preadjusted:
         return decomposition, (note, *notes)
 
     @property
+    def gaps(self) -> Integers:
+        """The positions that are missing or set aside, closed seasons apart."""
+        gaps = self.fit.sample.gaps
+        return gaps[~self.closed.off_season(self.fit.span)[gaps]]
+
+    @property
     def trading_days(self) -> TradingDays | None:
         regressors = (self.calendar_fit or self.fit).regressors
         return next((r for r in regressors if isinstance(r, TradingDays)), None)
@@ -60,15 +68,19 @@ def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
         raise InputError("series_from and series_until do not apply here; cut the series instead.")
     notes = list(observed.notes)
     y, span = _without_priors(observed, spec, notes), observed.span
+    if closed := find_closed(observed.values, span, spec):
+        y, spec = for_fit(y, span, spec, closed)
+        notes += closed_notes(closed, span)
     _require_size(y, spec)
     conventions = conventions_of(spec)
     if spec.transform != "mixed":
-        return Preadjusted(fit_model(y, span, spec, notes), None, conventions, tuple(notes))
+        fit = fit_model(y, span, spec, notes)
+        return Preadjusted(fit, None, conventions, tuple(notes), closed)
     log_notes: list[str] = []
     calendar_fit = fit_model(y, span, log_spec(spec), log_notes)
     fit = fit_model(y / np.exp(calendar_effect(calendar_fit)), span, level_spec(spec), notes)
     notes += [f"Fit in logs: {note}" for note in log_notes if note not in notes]
-    return Preadjusted(fit, calendar_fit, conventions, tuple(notes))
+    return Preadjusted(fit, calendar_fit, conventions, tuple(notes), closed)
 
 
 def _require_size(y: Array, spec: Spec) -> None:

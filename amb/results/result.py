@@ -112,7 +112,7 @@ class Result(ShownSeries):
     @property
     def gaps(self) -> pd.DataFrame:
         """The estimates of missing and set-aside values, with 95% bands."""
-        at = self.adjustment.preadjusted.fit.sample.gaps
+        at = self.adjustment.preadjusted.gaps
         table = bands.band(self.adjustment.estimate("modelled"), 0.95)[at]
         return pd.DataFrame(table, self.adjustment.observed.labels(at), _BAND_COLUMNS.copy())
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
-from amb.limits import MAX_REGRESSORS
+from amb.limits import MAX_GAPS, MAX_REGRESSORS
 from amb.series.dates import label_of
 from amb.series.effects import CENTRINGS, REGRESSOR_COMPONENTS, Prior, built, regressors_from
 from amb.series.observed import LARGEST
@@ -21,6 +21,7 @@ from tramo.errors import require_choice, suggestion
 from tramo.identify.census.rules import X13Rules
 from tramo.identify.request import KINDS, OrderLimits
 from tramo.regressors.calendar import Calendar, CalendarOptions
+from tramo.regressors.calendar.parsing import whole_number
 from tramo.regressors.outliers import split_name
 
 # Each method's title, by the name of its module in `amb.engine.methods`.
@@ -52,6 +53,7 @@ class Spec:
     arima: str = "auto"
     seasonal: str | bool = "auto"
     mean: str | bool = "auto"
+    inadmissible: str = "replace"
     coefficients: Mapping[str, float] = field(default_factory=dict, hash=False)
     starting_values: Mapping[str, float] = field(default_factory=dict, hash=False)
     shrinkage: str | bool = "auto"
@@ -86,6 +88,8 @@ class Spec:
     interventions: Sequence[str] = ()
     outlier_components: Mapping[str, str] = field(default_factory=dict, hash=False)
     set_aside: Sequence[str] = ()
+    closures: str | int = "auto"
+    closed_seasons: str | Sequence[int] = "auto"
     regressors: Any = ()
     regressor_components: Mapping[str, str] = field(default_factory=dict, hash=False)
     pretest: Sequence[str] = ()
@@ -106,6 +110,7 @@ class Spec:
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
+        require_choice("inadmissible", self.inadmissible, ("replace", "refuse"))
         require_choice("conventions", self.conventions, CONVENTION_NAMES)
         require_choice("transform", self.transform, ("auto", "log", "none", "mixed", "logit"))
         for name in ("seasonal", "mean", "shrinkage", "stochastic_td"):
@@ -289,6 +294,21 @@ def _rate(name: str, value: object) -> float | None:
     return None if value is None else float(value)
 
 
+def _closures(name: str, value: object) -> str | int:
+    if isinstance(value, str):
+        require_choice(f"{name}, unless it is a number of periods,", value, ("auto", "none"))
+        return value
+    return whole_number(f"{name}, unless it is 'auto' or 'none',", value, 1, MAX_GAPS)
+
+
+def _closed_seasons(name: str, value: object) -> str | tuple[int, ...]:
+    if isinstance(value, str):
+        require_choice(f"{name}, unless it is a list,", value, ("auto", "none"))
+        return value
+    seasons = {whole_number(f"Each of {name}", x, 1, 12) for x in _listed(name, value)}
+    return tuple(sorted(seasons)) or "none"
+
+
 def _centring(name: str, value: object) -> str | dict[str, str]:
     centring = value if isinstance(value, str) else _mapping(name, value)
     for how in [centring] if isinstance(centring, str) else centring.values():
@@ -322,6 +342,8 @@ _NORMAL_FORMS: dict[str, Any] = {
     "regressors": lambda _, value: regressors_from(value),
     "regressor_components": _mapping,
     "centre_regressors": _centring,
+    "closures": _closures,
+    "closed_seasons": _closed_seasons,
     "bounds": bounds_from,
     "constant": constant_from,
     "priors": lambda name, value: tuple(built(Prior, x, name) for x in _listed(name, value)),

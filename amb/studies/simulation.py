@@ -76,6 +76,12 @@ def draw(adjustment: Adjustment, count: int, seed: int) -> dict[str, Array]:
         own = [r for r in fit.regressors if r.component == name and not isinstance(r, Mean)]
         effect = np.tile(fit.effect(own), (count, 1))
         scaled[name] = sum((parts[p] for p in adjustment.parts(name) if p in parts), effect)
+    if (closed := adjustment.preadjusted.closed).seasons:
+        share = closed.log_share(scaled["seasonal"], fit.span)
+        scaled["trend"] = scaled["trend"] + share
+        scaled["seasonal"] = np.where(
+            closed.off_season(fit.span), -np.inf, scaled["seasonal"] - share
+        )
     scaled |= {"y": np.sum([*scaled.values()], 0), "sa": np.sum([scaled[p] for p in KEPT], 0)}
     drawn = {name: np.exp(rows) if fit.log else rows for name, rows in scaled.items()}
     if scale := adjustment.spec.scale:

@@ -21,7 +21,7 @@ from tramo.regressors.mean import Mean
 PRICES = {
     "trading_days": (2.0, 2.2),
     "leap_year": (4.0, 2.0),
-    "christmas": (10.0, 2.0),
+    "christmas": (6.0, 2.0),
     "bridging_days": (2.0, 2.0),
     "moving_holiday": (4.0, 2.0),
     "user": (0.0, 2.0),  # Akaike's
@@ -32,7 +32,7 @@ LEAP_YEAR_WITH_TRADING_DAYS = 1.5
 # A series without seasonality seldom has calendar effects: often it has been adjusted already.
 WITHOUT_SEASONALITY = 6.0
 # What a stock's days, or days by groups of months, must add beyond their price.
-UNUSUAL_DAYS = 14.0
+UNUSUAL_DAYS = 16.0
 GROUPS_LEVEL = 0.01
 MOST_IMPULSES = 100
 # Each calendar coefficient needs this many differenced observations to be tried.
@@ -115,7 +115,7 @@ def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor 
     prices = np.array([PRICES[choices[at].kind] for at, _ in listed])
     prices = prices[:, 0] + prices[:, 1] * table[:, 1]
     prices += [surcharge * (choices[at].kind != "mean") for at, _ in listed]
-    prices += [_unusual_price(r) if r in choices[at].unusual else 0.0 for at, r in listed]
+    prices += [UNUSUAL_DAYS * (r in choices[at].unusual) for at, r in listed]
     white = regression.whitener.whiten(rows)
     overlap = white @ regression.white.T
     products = white @ white.T
@@ -130,11 +130,6 @@ def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor 
         prices[table[:, 0] == kinds.index("leap_year")] = LEAP_YEAR_WITH_TRADING_DAYS
         picked = _pick(*problem, prices, float(base.degrees_of_freedom)).tolist()
     return [listed[j][1] if j >= 0 else None for j in picked]
-
-
-def _unusual_price(days: Regressor) -> float:
-    """The price of its columns protects a wide form from chance; a narrow one needs more."""
-    return UNUSUAL_DAYS
 
 
 @kernel

@@ -13,6 +13,7 @@ NO_CALENDAR = {
     "length_of_period": False,
     "easter": "none",
     "easter_until": None,
+    "christmas_break": False,
     "bridging_days": False,
     "moving_holidays": "none",
 }

@@ -38,7 +38,8 @@ class Factors:
         # A seasonal that does not divide out, such as a pseudo-additive one, is an amount.
         divides = np.isclose(values["sa"] * divisor * factor["seasonal"], y, rtol=1e-9, atol=0)
         if divides[np.isclose(values["y"], values["modelled"], rtol=1e-9, atol=0)].all():
-            divisor = divisor * factor["seasonal"]
+            # So is that of a closed season, whose factor is 0.
+            divisor = divisor * np.where(factor["seasonal"] == 0, 1.0, factor["seasonal"])
         divisors = {"sa": divisor, "calendar_adjusted": factor["calendar"]}
         amounts = {
             name: _difference(start / divisors[name], values[name])

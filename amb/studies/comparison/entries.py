@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from amb.engine.adjustment import Adjustment
-from amb.engine.preadjust import Preadjusted, preadjust
+from amb.engine.adjustment import Adjustment, run
+from amb.engine.preadjust import Preadjusted
 from amb.series.observed import Observed
 from amb.settings.spec import METHODS, Spec, with_options
 from tramo.errors import InputError, require_choice
@@ -81,5 +81,7 @@ class SharedFits:
         key = mode, replace(spec, method="seats", x11=None, structural=None)
         fit = next((fit for known, fit in self._fits if known == key), None)
         if fit is None:
-            self._fits.append((key, fit := preadjust(self.observed, spec)))
+            adjustment = run(self.observed, spec)
+            self._fits.append((key, adjustment.preadjusted))
+            return adjustment
         return Adjustment.of(self.observed, spec, fit)

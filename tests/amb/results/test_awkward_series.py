@@ -90,11 +90,11 @@ def test_other_stops_leave_the_series_multiplicative(months, zeros, noise, optio
     assert_sound(y, result)
 
 
-def test_a_month_that_is_always_zero_means_levels():
+def test_a_month_that_is_always_zero_is_closed_even_in_three_years():
     y = multiplicative(36)
     y[y.index.month == 8] = 0
     result = amb.adjust(y)
-    assert result.model.transform == "none"
+    assert "closed in Aug" in notes(result)
     assert result.sa.between(0.5 * y.mean(), 2 * y.mean()).all()
 
 

@@ -29,8 +29,7 @@ from tramo.span import Span
 _EASTER_WINDOWS = (1, 8, 15)  # those that X-13 tests
 # An automatic effect must have dates this far beyond the series, for its forecasts.
 _FORECAST_YEARS = 3
-# Days, groups of months, and the years that they need. Twelve years show each kind of December.
-_GROUPED = (("working", "december", 6), ("working", "winter_summer", 6), ("six", "december", 12))
+_YEARS_FOR_GROUPS = 6
 
 
 @dataclass(frozen=True)
@@ -88,12 +87,9 @@ def calendar_choices(
 
 def _with_unusual_days(choices: list[Choice], options: CalendarOptions, span: Span) -> list[Choice]:
     calendar, forms = options.full_calendar(), []
-    if options.month_groups is None and options.kind != "stock" and span.period == 12:
-        forms += [
-            TradingDays(group, calendar, MONTH_GROUPS[name])
-            for group, name, years in _GROUPED
-            if span.length >= 12 * years
-        ]
+    enough_months = span.period == 12 and span.length >= 12 * _YEARS_FOR_GROUPS
+    if options.month_groups is None and options.kind != "stock" and enough_months:
+        forms += [TradingDays("working", calendar, groups) for groups in MONTH_GROUPS.values()]
     if options.kind == "auto" and not options.groups_of_months():
         forms += [TradingDays(group) for group in STOCK_GROUPS]
     days = replace(choices[0], unusual=tuple(f for f in forms if _can_be_estimated(f, span)))
@@ -129,7 +125,7 @@ def _offers(
     elif options.leap_year is True or (options.leap_year and not options.of_stock):
         yield options.leap_year == "auto", [LeapYear()]
 
-    tested = freely and group == "auto" and not stock and span.period == 12
+    tested = freely and calendar and group == "auto" and not stock and span.period == 12
     if options.christmas_break is True or (options.christmas_break and tested):
         yield options.christmas_break == "auto", [ChristmasBreak(calendar)]
 
