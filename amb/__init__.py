@@ -8,6 +8,7 @@ from amb.version import __version__
 
 if TYPE_CHECKING:
     from amb import datasets
+    from amb.frequent.result import FrequentResult
     from amb.io import read
     from amb.production.batch import adjust_many
     from amb.production.batch_result import Batch
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Batch",
     "Calendar",
+    "FrequentResult",
     "Holiday",
     "InputError",
     "Intervention",
@@ -67,6 +69,7 @@ __all__ = [
 _MODULES = {
     "Batch": "amb.production.batch_result",
     "Calendar": "tramo.regressors.calendar",
+    "FrequentResult": "amb.frequent.result",
     "Holiday": "tramo.regressors.calendar",
     "InputError": "tramo",
     "Intervention": "amb.series.interventions",

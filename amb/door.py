@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from amb.frequent.result import adjust_frequent as adjust_frequent
     from amb.production.forcing import force as force
     from amb.production.forcing import force_within as force_within
     from amb.programs.x13 import SpcRun as SpcRun
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from amb.report import write_report as write_report
 
 _MODULES = {
+    "adjust_frequent": "amb.frequent.result",
     "force": "amb.production.forcing",
     "force_within": "amb.production.forcing",
     "SpcRun": "amb.programs.x13",

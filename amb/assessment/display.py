@@ -2,22 +2,16 @@
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 from itertools import groupby
 
-from amb.assessment import battery
-from amb.engine.adjustment import Adjustment
+from amb.assessment.battery import Row
 from amb.series.formats import WIDTH
 from diagnostics.outcome import Outcome
 
 _LEGEND = "* fails at 5%, as one test in twenty does by chance. The verdict asks for more evidence."
 _COLOURS = {"good": "#1a7f37", "check": "#9a6700", "bad": "#cf222e"}
-
-
-def _heading(adjustment: Adjustment) -> str:
-    observed = adjustment.observed
-    return f"{'Series' if observed.name is None else observed.name}, {observed.span}"
 
 
 def _cells(outcome: Outcome) -> tuple[str, str, str]:
@@ -30,14 +24,12 @@ def _cells(outcome: Outcome) -> tuple[str, str, str]:
     return f"{outcome.statistic:.3g}", shown, remark.rstrip()
 
 
-def text(
-    adjustment: Adjustment, verdict: str, reasons: Sequence[str], tests: Mapping[str, Outcome]
-) -> str:
-    lines = [f"{_heading(adjustment)}: {verdict}"]
+def text(heading: str, verdict: str, reasons: Sequence[str], tests: Sequence[Row]) -> str:
+    lines = [f"{heading}: {verdict}"]
     lines += [
         textwrap.fill(r, WIDTH, initial_indent="  - ", subsequent_indent="    ") for r in reasons
     ]
-    for group, rows in groupby(battery.rows(tests), lambda row: row.group):
+    for group, rows in groupby(tests, lambda row: row.group):
         lines += ["", f"{group:<38}{'statistic':>10}{'p':>8}"]
         for row in rows:
             layout = "{:>10}{:>8} {}" if row.outcome.made else " {2}"
@@ -45,11 +37,9 @@ def text(
     return "\n".join([*lines, "", _LEGEND])
 
 
-def html(
-    adjustment: Adjustment, verdict: str, reasons: Sequence[str], tests: Mapping[str, Outcome]
-) -> str:
+def html(heading: str, verdict: str, reasons: Sequence[str], tests: Sequence[Row]) -> str:
     left, body = ' style="text-align:left"', []
-    for group, rows in groupby(battery.rows(tests), lambda row: row.group):
+    for group, rows in groupby(tests, lambda row: row.group):
         body.append(f"<tr><th{left}>{group}</th><th>statistic</th><th>p</th><th></th></tr>")
         for row in rows:
             statistic, p, remark = map(escape, _cells(row.outcome))
@@ -57,7 +47,7 @@ def html(
             body.append(f"<tr><td{left}>{row.title}</td>{cells}</tr>")
     items = "".join(f"<li>{escape(reason)}</li>" for reason in reasons)
     return (
-        f"<div><p>{escape(_heading(adjustment))}: "
+        f"<div><p>{escape(heading)}: "
         f'<strong style="color:{_COLOURS[verdict]}">{verdict}</strong></p><ul>{items}</ul>'
         f"<table>{''.join(body)}</table><p><small>{_LEGEND}</small></p></div>"
     )

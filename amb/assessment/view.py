@@ -112,11 +112,16 @@ class Diagnostics:
     def _moment_tests(self) -> list[battery.Row]:
         return model_tables.moment_tests(self._adjustment, self._estimates)
 
+    @property
+    def _heading(self) -> str:
+        observed = self._adjustment.observed
+        return f"{'Series' if observed.name is None else observed.name}, {observed.span}"
+
     def __repr__(self) -> str:
-        return display.text(self._adjustment, self.verdict, self.reasons, self._tests)
+        return display.text(self._heading, self.verdict, self.reasons, battery.rows(self._tests))
 
     def _repr_html_(self) -> str:
-        return display.html(self._adjustment, self.verdict, self.reasons, self._tests)
+        return display.html(self._heading, self.verdict, self.reasons, battery.rows(self._tests))
 
 
 def diagnose(adjustment: Adjustment) -> Diagnostics:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from amb.engine.adjustment import Adjustment
-from amb.engine.bands import band, change_band, growth_band
+from amb.engine.bands import Estimate, band, change_band, growth_band
 from amb.results.model import Model
 from amb.series.formats import WIDTH, number_format
 from amb.settings.spec import METHODS
@@ -17,20 +17,21 @@ def summary(
     name = "Series" if observed.name is None else str(observed.name)
     method = METHODS[adjustment.spec.method]
     lines = [f"{name}: {observed.span}, {observed.span.length} periods, adjusted by {method}", ""]
-    lines += [*_latest(adjustment), "", f"Model {model}"]
+    labels = (observed.span.label(observed.span.stop - back) for back in (1, 2))
+    lines += [*latest_lines(adjustment.estimate("sa", lags=1), *labels), "", f"Model {model}"]
     if calendar_model:
         lines.append(f"Calendar factors from {calendar_model}")
-    if notes:
-        lines += ["", "Notes"]
-        lines += [
-            textwrap.fill(note, WIDTH, initial_indent="  - ", subsequent_indent="    ")
-            for note in notes
-        ]
-    return "\n".join(lines)
+    return "\n".join([*lines, *note_lines(notes)])
 
 
-def _latest(adjustment: Adjustment) -> list[str]:
-    span, estimate = adjustment.observed.span, adjustment.estimate("sa", lags=1)
+def note_lines(notes: Sequence[str]) -> list[str]:
+    lines = [
+        textwrap.fill(x, WIDTH, initial_indent="  - ", subsequent_indent="    ") for x in notes
+    ]
+    return ["", "Notes", *lines] if notes else []
+
+
+def latest_lines(estimate: Estimate, last: str, before: str) -> list[str]:
     value, lower, upper = band(estimate, 0.95)[-1]
     relative = estimate.values.min() > 0
     step, low, high = (growth_band if relative else change_band)(estimate, 1, 1, 0.95)[-1]
@@ -38,8 +39,8 @@ def _latest(adjustment: Adjustment) -> list[str]:
     moved = "{:+.2f}%" if relative else shown.replace(":", ":+")
     verdict = "significant" if low * high > 0 else "not significant"
     return [
-        f"Adjusted, {span.label(span.stop - 1)}: "
+        f"Adjusted, {last}: "
         + f"{shown} (95% band {shown} to {shown})".format(value, lower, upper),
-        f"Change on {span.label(span.stop - 2)}: "
+        f"Change on {before}: "
         + f"{moved} ({moved} to {moved}), {verdict}".format(step, low, high),
     ]

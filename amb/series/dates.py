@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from amb.series.days import ISO_WEEK
 from tramo import InputError, Span
 from tramo.arrays import Integers
 from tramo.span import MONTH_CODES
@@ -17,9 +18,21 @@ NO_DATES = (
     "period=, as in start='2001-01', period=12."
 )
 FREQUENCIES = (
-    "amb adjusts monthly and quarterly series, and those with 2, 3 or 6 periods a year; "
-    "aggregate daily or weekly data first."
+    "amb adjusts monthly and quarterly series, and those with 2, 3 or 6 periods a year. A weekly "
+    "or daily series needs an index of dates."
 )
+
+
+class FinerThanMonths(InputError):
+    """`amb.frequent` takes such a series; whoever cannot pass it on there refuses it so."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(
+            message
+            or "The dates are those of weeks, days or hours. amb.adjust, amb.adjust_many and the "
+            "command amb adjust take weekly and daily series. A workspace, a revision study or a "
+            "comparison needs months or longer periods; aggregate the data to those first."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +63,8 @@ def dates_of(index: "pd.Index[Any]") -> Dates:
         return Dates(4, MONTH_CODES.index(code[-3:]) - 11, ordinals + 1970 * 4)
     if code == "D":
         return _of_timestamps(index.to_timestamp())
+    if code[0] not in "QYA":
+        raise FinerThanMonths
     raise InputError(f"The series has the frequency {index.freqstr!r}. {FREQUENCIES}")
 
 
@@ -58,6 +73,8 @@ def _parsed(index: "pd.Index[Any]") -> "pd.Index[Any]":
     if all(isinstance(entry, date) for entry in entries):
         return pd.DatetimeIndex(entries)
     texts = [str(entry).strip() for entry in entries]
+    if all(ISO_WEEK.fullmatch(text) for text in texts):
+        raise FinerThanMonths
     forms = {r"\d{4}-?Q[1-4]": "Q", r"\d{4}-(0[1-9]|1[0-2])": "M", r"\d{4}-\d\d-\d\d": "D"}
     for form, frequency in forms.items():
         if all(re.fullmatch(form, text) for text in texts):
@@ -86,7 +103,7 @@ def _of_timestamps(index: pd.DatetimeIndex) -> Dates:
     months = days.astype("datetime64[M]").astype(np.int64) + 1970 * 12
     distinct = np.unique(months)
     if len(np.unique(days)) > 1.5 * len(distinct):
-        raise InputError(f"The series has several observations a month. {FREQUENCIES}")
+        raise FinerThanMonths
     step = int(np.gcd.reduce(np.diff(distinct))) if len(distinct) > 1 else 1
     place = int(months[0]) % step
     if step == 1 or place == 0 or step > 6:

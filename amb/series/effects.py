@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from amb.limits import MAX_OBSERVATIONS, MAX_REGRESSORS
-from amb.series.dates import dates_of, label_of
+from amb.series.dates import FinerThanMonths, dates_of, label_of
+from amb.series.days import days_of
 from amb.series.interventions import Intervention
 from amb.series.observed import to_numbers
 from tramo import InputError, Span
-from tramo.arrays import Array
+from tramo.arrays import Array, Integers
 from tramo.errors import require_choice
 from tramo.regressors.tabulated import Tabulated
 
@@ -24,7 +25,10 @@ CENTRINGS = ("none", "mean", "seasonal")
 
 @dataclass(frozen=True, eq=False)
 class Regressor:
-    """A column of the user's as a spec keeps it: `values` from the month `start` on."""
+    """A column of the user's as a spec keeps it: `values` from the month `start` on.
+
+    Weekly and daily ones have the `period` 52 or 365, and start on a day.
+    """
 
     name: str
     start: str
@@ -103,18 +107,27 @@ def _columns(table: pd.DataFrame) -> list[Regressor]:
         raise InputError("regressors has no rows.")
     try:
         dates = dates_of(table.index)
+    except FinerThanMonths:
+        days = days_of(table.index)
+        first = int(days.numbers.min())
+        start, period = str(np.datetime64(first, "D")), 365 // days.step
+        return _laid_out(table, (days.numbers - first) // days.step, start, period)
     except InputError as error:
         raise InputError(f"regressors needs an index of dates like the series'. {error}") from None
     first = int(dates.ordinals.min())
-    length = int(dates.ordinals.max()) - first + 1
-    if len(set(dates.ordinals.tolist())) < len(table) or length > 2 * MAX_OBSERVATIONS:
-        raise InputError("regressors repeats a period, or has a mistyped one.")
     start = Span(12, 0, 0).label(first * (12 // dates.period) + dates.month_offset)
+    return _laid_out(table, dates.ordinals - first, start, dates.period)
+
+
+def _laid_out(table: pd.DataFrame, rows: Integers, start: str, period: int) -> list[Regressor]:
+    length = int(rows.max()) + 1
+    if len(set(rows.tolist())) < len(table) or length > 2 * MAX_OBSERVATIONS:
+        raise InputError("regressors repeats a period, or has a mistyped one.")
     found = []
     for name, column in table.items():
         values = np.full(length, np.nan)
-        values[dates.ordinals - first] = to_numbers(column, f"The regressor {name!r}")
-        found.append(Regressor(str(name), start, dates.period, values.tolist()))
+        values[rows] = to_numbers(column, f"The regressor {name!r}")
+        found.append(Regressor(str(name), start, period, values.tolist()))
     return found
 
 

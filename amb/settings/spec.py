@@ -57,6 +57,7 @@ class Spec:
     coefficients: Mapping[str, float] = field(default_factory=dict, hash=False)
     starting_values: Mapping[str, float] = field(default_factory=dict, hash=False)
     shrinkage: str | bool = "auto"
+    week_dated_by: str = "auto"
     series_from: str | None = None
     series_until: str | None = None
     model_from: str | None = None
@@ -113,6 +114,7 @@ class Spec:
         require_choice("inadmissible", self.inadmissible, ("replace", "refuse"))
         require_choice("conventions", self.conventions, CONVENTION_NAMES)
         require_choice("transform", self.transform, ("auto", "log", "none", "mixed", "logit"))
+        require_choice("week_dated_by", self.week_dated_by, ("auto", "last", "first"))
         for name in ("seasonal", "mean", "shrinkage", "stochastic_td"):
             require_choice(name, getattr(self, name), _SWITCH)
         for name, normalise in _NORMAL_FORMS.items():

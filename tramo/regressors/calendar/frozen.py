@@ -43,7 +43,7 @@ def freeze(options: CalendarOptions, chosen: Sequence[Regressor], span: Span) ->
     calendar = options.full_calendar()
     counts_holidays = (days and not stock_days) or kinds & {BridgingDays, ChristmasBreak}
     if calendar and (calendar.shares or calendar.parts) and counts_holidays:
-        calendar = _with_dates(calendar, *years_of(span))
+        calendar = with_dates(calendar, *years_of(span))
     else:
         calendar = options.calendar
     return replace(
@@ -74,9 +74,9 @@ def _dated(holiday: MovingHoliday) -> MovingHoliday:
 
 
 @lru_cache(maxsize=64)
-def _with_dates(calendar: Calendar, first: int, last: int) -> Calendar:
+def with_dates(calendar: Calendar, first: int, last: int) -> Calendar:
     if not calendar.shares:
-        parts = (replace(p, calendar=_with_dates(p.calendar, first, last)) for p in calendar.parts)
+        parts = (replace(p, calendar=with_dates(p.calendar, first, last)) for p in calendar.parts)
         return replace(calendar, parts=tuple(parts))
     old = calendar.stored
     if old and old.first_year <= first and last < old.last_year:
