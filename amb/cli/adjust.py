@@ -9,6 +9,8 @@ from typer import Option
 from amb.cli.batch_files import FORCED, BatchFiles, Extras, Written
 from amb.cli.commands import SOME_FAILED, flags_in
 from amb.cli.console import Console, shortened
+from amb.cli.cruncher import Cruncher
+from amb.cli.jdemetra import Data, adjust_office
 from amb.cli.one_series import bullet, described
 from amb.cli.output import OptionalOutput, Output, wrote
 from amb.cli.reporting import Reporting
@@ -26,6 +28,7 @@ EXAMPLES = (
     "amb adjust sales.csv -o out --method x11 --set x11.henderson=13",
     "amb adjust sales.csv -o out --spec sales.toml --freeze",
     "amb adjust model.spc",
+    "amb adjust office.xml -o out --cruncher",
 )
 
 
@@ -39,6 +42,8 @@ def adjust(
         str | None,
         Option(metavar="METHOD", help="Also force totals: proportional, additive or regression."),
     ] = None,
+    cruncher: Cruncher,
+    data: Data = None,
     settings: Settings,
     reading: Reading,
     running: Running,
@@ -52,9 +57,16 @@ def adjust(
 
     FILE may be an X-13 spec file (.spc). Its saved tables then go beside it, or with -o into that
     folder, together with the files above.
+
+    FILE may be a JDemetra+ workspace (.xml, or a .zip). Its stored models are then run, into a
+    folder for each processing and frequency.
     """
-    folder = output.given(reporting, extras) if source.is_spc else output.given()
-    files = BatchFiles(folder, extras, reporting, running, console) if folder else None
+    folder = output.given(reporting, extras, cruncher) if source.is_spc else output.given()
+    files = (
+        BatchFiles(folder, extras, reporting, running, console, cruncher.form()) if folder else None
+    )
+    if data and not source.is_jdemetra:
+        raise InputError("--data is only for a JDemetra+ workspace.")
     if source.is_spc:
         flags = flags_in(source, settings, reading, running) + ["--annual-totals"] * bool(
             annual_totals
@@ -67,6 +79,14 @@ def adjust(
         return _run_spc(Path(source.file), files, console)
     if files is None:
         raise InputError("Say which folder to write in: add -o DIR.")
+    if source.is_jdemetra:
+        flags = flags_in(source, settings, reading) + ["--annual-totals"] * bool(annual_totals)
+        if flags := flags + ["--detail"] * bool(reporting.detail):
+            raise InputError(
+                f"{', '.join(flags)} cannot be used with a JDemetra+ workspace, which holds its "
+                "own series and settings. Import it with amb workspace import, and edit there."
+            )
+        return adjust_office(Path(source.file), data, files, cruncher)
     plan = settings.plan(console)
     plan = replace(plan, annual_totals=annual_totals) if annual_totals else plan
     table, plan = narrowed(reading.read(source, console), plan, source, console)

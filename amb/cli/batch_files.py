@@ -1,7 +1,7 @@
 """The files that `amb adjust` makes of a table of series."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter, methodcaller
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
+from amb.cli import cruncher
 from amb.cli.console import Console, shortened
 from amb.cli.output import Content, Output, note_stale
 from amb.cli.reporting import REPORT_FILE, Reporting
@@ -20,6 +21,9 @@ from amb.production.batch_result import FROZEN_SPEC, Batch
 from amb.production.job import X11_TABLE, Wanted
 from amb.production.panel import Panel
 from amb.production.workers import Failure, attempt
+from amb.programs.jdemetra.cruncher.figures import crunched
+from amb.programs.jdemetra.cruncher.stored import Form
+from amb.programs.jdemetra.cruncher.writing import FILES as CRUNCHER_FILES
 from amb.results.result import Result
 from amb.settings.plan import Plan
 from amb.settings.spec_file import spec_text
@@ -27,6 +31,7 @@ from tramo.errors import InputError
 
 FROZEN_FILE, SPC_FOLDER = "frozen.toml", "spc"
 FORCED, _RECONCILED = "sa_forced", "sa_reconciled"
+_CRUNCHED = "crunched"
 _TABLES: dict[str, Callable[[Batch], Frames]] = {
     "sa": attrgetter("sa"),
     X11_TABLE: methodcaller("table", X11_TABLE),
@@ -75,6 +80,7 @@ class BatchFiles:
     reporting: Reporting
     running: Running
     console: Console
+    cruncher: Form | None = None  # of the cruncher's files, if they are asked for
 
     def make(
         self,
@@ -90,12 +96,16 @@ class BatchFiles:
         detail = self.reporting.detailed(series)
         spc_files = [_spc_file(name) for name in series if extras.spc]
         files = [*[FROZEN_FILE] * extras.freeze, *spc_files, *self.reporting.files]
+        files += CRUNCHER_FILES if self.cruncher else ()
         output.check(names, files, protect=inputs)
         batch = self._adjusted(panel, plan)
         tables, missing = _tables(batch, names)
         texts, unexported = _spc_texts(batch)
         if extras.freeze:
             texts[FROZEN_FILE] = spec_text(batch.frozen_plan())
+        if self.cruncher:
+            found = batch.collected(_CRUNCHED)
+            texts |= cruncher.contents({name: found.get(name) for name in series}, self.cruncher)
         if len(series) == 1:
             texts |= self.reporting.contents(batch[series[0]])
         else:
@@ -108,11 +118,14 @@ class BatchFiles:
         return Written(batch, _failures(batch) | missing | unexported, paths)
 
     def _adjusted(self, panel: Panel, plan: Plan) -> Batch:
+        wanted = self.extras.wanted()
+        if self.cruncher:
+            wanted = replace(wanted, collect={**wanted.collect, _CRUNCHED: crunched})
         with self.running.executor() as executor:
             batch = run_batch(
                 panel,
                 plan,
-                self.extras.wanted(),
+                wanted,
                 workers=self.running.workers,
                 executor=executor,
                 progress=self.console.progress,

@@ -49,7 +49,8 @@ def add_command(
     ]
     command.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    app.command(function.__name__, help=inspect.getdoc(function), epilog=_listed(examples))(command)
+    name = function.__name__.rstrip("_")  # a keyword, such as import, needs one
+    app.command(name, help=inspect.getdoc(function), epilog=_listed(examples))(command)
 
 
 def flags_in(*groups: Any) -> list[str]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from amb.cli.console import Console
 from amb.io import ReadOptions, Table, read_table
+from amb.programs.jdemetra.archive import is_workspace
 from tramo.errors import InputError, suggestion
 
 Text = str | None
@@ -30,6 +32,10 @@ class Source:
     @property
     def is_spc(self) -> bool:
         return self.file.lower().endswith(".spc")
+
+    @property
+    def is_jdemetra(self) -> bool:
+        return is_workspace(Path(self.file))
 
     def selected(self, table: Table) -> Table:
         """The table with only the series that --columns names."""
@@ -59,6 +65,11 @@ class Reading:
         """The whole file. Says what was read, since a misread must not pass unseen."""
         if source.is_spc:
             raise InputError(f"Only amb adjust runs an X-13 spec file such as {source.file}.")
+        if source.is_jdemetra:
+            raise InputError(
+                f"Only amb adjust and amb workspace import read a JDemetra+ workspace such as "
+                f"{source.file}."
+            )
         options = ReadOptions(**{field.name: getattr(self, field.name) for field in fields(self)})
         table = read_table(source.file, options)
         name = "standard input" if source.file == "-" else source.file

@@ -55,7 +55,7 @@ CONVENTIONS = {
     "amb": Conventions(conventions.OURS, seats.JDEMETRA_RULES, shrinkage=True),
     "x13": Conventions(conventions.CENSUS, seats.CENSUS_RULES, shrinkage=False, ar_snap=0.9702),
     "jdemetra": Conventions(
-        conventions.OURS,
+        replace(conventions.OURS, leap_year_by_length=True),
         seats.RootRules(ma_bound=0.95, nonseasonal_modulus=0.8),
         shrinkage=False,
         stepwise=True,

@@ -19,10 +19,11 @@ AHEAD = "year_ahead"
 Ahead = Mapping[str, Array]  # a year of forecasts of `sa` and of each target
 
 
-def year_ahead(result: Result) -> Ahead:
-    period = result.adjustment.observed.span.period
-    values = result.adjustment.values(period)
-    return {name: values[name][-period:] for name in ("sa", *TARGETS.values())}
+def year_ahead(result: Result, start: int | None = None) -> Ahead:
+    """From the ordinal `start` on, if that is later than the end of the run."""
+    span = result.adjustment.observed.span
+    values = result.adjustment.values((start or span.stop) - span.stop + span.period)
+    return {name: values[name][-span.period :] for name in ("sa", *TARGETS.values())}
 
 
 def with_forecasts(

@@ -4,6 +4,8 @@ from typing import Any
 
 from amb.cli.commands import add_command, new_app
 from amb.cli.workspace.deciding import accept, discard, publish, reject
+from amb.cli.workspace.importing import EXAMPLES as IMPORT_EXAMPLES
+from amb.cli.workspace.importing import import_
 from amb.cli.workspace.publishing import (
     create,
     edit,
@@ -19,6 +21,7 @@ from amb.cli.workspace.reading import export, log, report, workbook
 
 _EXAMPLES: dict[Any, list[str]] = {
     create: ["create sales.amb sales.csv --country DE --policy partial --window 13"],
+    import_: IMPORT_EXAMPLES,
     refresh: [
         "refresh sales.amb sales.csv --draft",
         "refresh sales.amb sales.csv --reopen 2018-01 --dry-run",
@@ -38,7 +41,7 @@ _EXAMPLES: dict[Any, list[str]] = {
     rescale: ["rescale sales.amb --base 2021", "rescale sales.amb --series fuel --factor 0.001"],
     retire: ["retire sales.amb coal"],
     restore: ["restore sales.amb coal"],
-    export: ["export sales.amb -o out --vintage 3"],
+    export: ["export sales.amb -o out --vintage 3", "export sales.amb -o out --cruncher"],
     workbook: ["workbook sales.amb -o release.xlsx --decimals 1 --base 2021"],
     report: ["report sales.amb -o release.html"],
     log: ["log sales.amb"],

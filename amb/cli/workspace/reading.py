@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from amb.cli.console import Console
-from amb.cli.output import Output
+from amb.cli.cruncher import Cruncher, contents
+from amb.cli.output import Content, Output
 from amb.cli.source import pick
 from amb.cli.workspace.options import File, Number, Which, chosen, show, status
 from amb.production.job import BAND_TABLES
@@ -14,6 +15,7 @@ from amb.production.workspace import Workspace
 from amb.production.workspace.state import FORECAST
 from amb.production.workspace.storage import DRAFT
 from amb.production.workspace.vintage import TABLES
+from amb.programs.jdemetra.cruncher.of_workspace import crunched_vintage
 from amb.settings.spec_file import spec_text
 
 SPEC_FILE = "spec.toml"
@@ -26,6 +28,7 @@ def export(
     bands: Annotated[bool, Option("--bands", help="Also write the 95% band of sa.")] = False,
     draft: Which = False,
     *,
+    cruncher: Cruncher,
     console: Console,
 ) -> int:
     """Write the figures of a vintage, by default the last, and its settings as spec.toml.
@@ -35,7 +38,11 @@ def export(
     opened = Workspace(workspace, progress=console.progress)
     found = opened.vintage(which := chosen(vintage, draft))
     tables = found.tables() | (opened.bands(which or found.number) if bands else {})
-    paths = output.write(tables, {SPEC_FILE: spec_text(found.plan)}, protect=[workspace])
+    texts: dict[str, Content] = {SPEC_FILE: spec_text(found.plan)}
+    if form := cruncher.form():
+        series = crunched_vintage(opened, found, which or found.number, console.progress)
+        texts |= contents(series, form)
+    paths = output.write(tables, texts, protect=[workspace])
     possible = output.paths([*TABLES, *BAND_TABLES])
     stale = [path for path in possible if path not in paths and path.exists()]
     console.note(*(f"{path} was there before, and is not from this vintage." for path in stale))

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.production.forcing import force
+from amb.production.forcing import force, with_forecasts, year_ahead
 from amb.production.policies import PUBLISHED
+from amb.production.policies.steps import rerun
 from amb.production.reconciliation import constraints, reconciled
 from amb.production.workspace.held_totals import force_rest, missed_years, unaffected
 from amb.production.workspace.reports import lasting, percent_of
@@ -26,6 +27,7 @@ from amb.production.workspace.state import (
     State,
     held,
 )
+from amb.results.result import Result
 from amb.settings.scheme import Scheme, indirect_order
 from amb.settings.totals import AnnualTotals
 from tramo import InputError, Span
@@ -107,15 +109,19 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
     target = _raw_without_gaps(name, state, span) if source == RAW else entry.over(span, source)
     published = before.figures.get(FORCED)
 
-    def keeping(count: int) -> Array:
-        count = max(min(count, published.stop - sa.start), 0) if published else 0
-        kept = held(force(totals, sa.values, target, span), before.over(span, FORCED), count)
-        return force_rest(totals, sa.values, target, span, kept[:count])
-
-    closed = state.closed(name, sa, span)
     same_way = totals == last.plan.annual_totals_for(name)
     news = min(_shared(entry, before, span, key) for key in ("sa", source)) if same_way else 0
+    closed, values = state.closed(name, sa, span), sa.values
+
+    def keeping(count: int) -> Array:
+        count = max(min(count, published.stop - sa.start), 0) if published else 0
+        kept = held(force(totals, values, target, span), before.over(span, FORCED), count)
+        return force_rest(totals, values, target, span, kept[:count])
+
     try:
+        release = entry.release if totals.forecasts else None
+        ahead = year_ahead(Result(rerun(release)), sa.stop) if release else None
+        totals, values, target, span = with_forecasts(totals, values, target, span, ahead)
         forced = keeping(max(closed, unaffected(totals, news, target, span)))
         if (missed_years(totals, forced, target, span) + span.period > closed).any():
             forced = keeping(closed)  # the last forced figures were older than the last `sa`
@@ -125,7 +131,7 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
         note = f"The frozen years from {', '.join(missed)} miss their totals."
         notes = f"{entry.report.get('notes', '').removesuffix(note).strip()} {note}".strip()
         entry = replace(entry, report={**entry.report, "notes": notes})
-    return _with(entry, FORCED, Figures(sa.start, forced))
+    return _with(entry, FORCED, Figures(sa.start, forced[: len(sa.values)]))
 
 
 def _shared(entry: Entry, before: Entry, span: Span, component: str) -> int:

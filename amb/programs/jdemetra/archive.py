@@ -3,9 +3,9 @@
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -26,6 +26,7 @@ class Archive:
 
     index: Element
     files: dict[str, Callable[[], IO[bytes]]]
+    paths: list[Path] = field(default_factory=list)  # of these files, unless they are zipped
     room: int = MAX_TOTAL_BYTES
 
     def has(self, name: str) -> bool:
@@ -47,17 +48,32 @@ class Archive:
             return parsed(content)
 
 
+def is_workspace(path: Path) -> bool:
+    """Whether a file is meant as one. Other XML and zip files may be tables."""
+    try:
+        if path.suffix.lower() == ".zip":
+            with zipfile.ZipFile(path) as zipped:
+                return bool(_homes(name.lower() for name in zipped.namelist()))
+        if path.suffix.lower() == ".xml" and path.is_file():
+            with path.open("rb") as file:
+                start = file.read(4096).replace(b"\0", b"")
+            return path.with_suffix("").is_dir() or b"ec/tss." in start or b"demetra" in start
+    except _UNREADABLE:
+        pass  # whoever reads it will say why
+    return False
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[Archive]:
     """The workspace whose index is `path`, or the only one in that zip."""
     with naming(path):
         if path.suffix.lower() != ".zip":
-            index, folder = _index(_read(_opener(path))), path.with_suffix("")
+            index, folder = _index(content_of(path)), path.with_suffix("")
             if not folder.is_dir():
                 raise InputError(f"Its folder {folder.name!r} must stand beside it.")
             found = files_below(folder)
             names = (file.relative_to(folder).as_posix().lower() for file in found)
-            yield Archive(index, dict(zip(names, map(_opener, found), strict=True)))
+            yield Archive(index, dict(zip(names, map(_opener, found), strict=True)), found)
             return
         try:
             zipped = zipfile.ZipFile(path)
@@ -78,8 +94,19 @@ def files_below(folder: Path) -> list[Path]:
     return found
 
 
+def content_of(path: Path) -> bytes:
+    return _read(_opener(path))
+
+
 def _opener(path: Path) -> Callable[[], IO[bytes]]:
     return lambda: path.open("rb")
+
+
+def _homes(names: Iterable[str]) -> set[str]:
+    """The folders of workspaces among the names in a zip."""
+    folders = (PurePosixPath(name.replace("\\", "/")).parent for name in names)
+    own = ("saprocessing", "x13doc", "tramoseatsdoc")
+    return {str(x.parent) for x in folders if x.name in own and x.parts[0] != "__macosx"}
 
 
 def _in_zip(zipped: zipfile.ZipFile) -> Archive:
@@ -90,10 +117,7 @@ def _in_zip(zipped: zipfile.ZipFile) -> Archive:
         return lambda: zipped.open(entry)
 
     files = {e.filename.replace("\\", "/").lower(): opener(e) for e in zipped.infolist()}
-    paths = [PurePosixPath(name) for name in files if not name.startswith("__macosx/")]
-    homes = {str(p.parent.parent) for p in paths if p.parent.name in ("saprocessing", "calendars")}
-    homes |= {str(p.parent.parent) for p in paths if p.parent.name in ("x13doc", "tramoseatsdoc")}
-    indexes = sorted(f"{home}.xml" for home in homes if f"{home}.xml" in files)
+    indexes = sorted(f"{home}.xml" for home in _homes(files) if f"{home}.xml" in files)
     if len(indexes) != 1:
         found = f"{len(indexes)}: {', '.join(indexes[:5])}" if indexes else "none"
         raise InputError(

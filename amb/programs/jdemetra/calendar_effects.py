@@ -86,12 +86,15 @@ def _trading_days(keys: Keys, fixed: Keys, draft: Draft) -> None:
         draft.add("pretest", *["trading_days"] * tested)
     if length == "length_of_period":
         options[length] = True
+    elif length and by_length and options["transform"] == "auto":
+        options["leap_year"] = "auto"  # it comes with the trading days, and divides in logs
     elif length or automatic:
-        options["leap_year"] = "auto" if tested or automatic else True
+        options["leap_year"] = True
+        draft.add("pretest", *["leap_year"] * (tested or automatic))
     if length:
         draft.fix((length,), leap)
-    if length and by_length and options["transform"] == "auto":
-        draft.lacks("autoadjust", "in logs it estimates the leap year instead of dividing by it")
+    if length == "length_of_period" and by_length and options["transform"] == "auto":
+        draft.lacks("autoadjust for the length of the period", "its effect is estimated")
 
 
 def _variable_names(words: list[str], draft: Draft) -> list[str]:

@@ -93,7 +93,10 @@ class Draft:
             if ordinal is not None:
                 self.options[f"{option}_{end}"] = span.label(ordinal)
         if element[0].tag in ("last", "excluding") and not self.stored:
-            self.lacks(f"a {option} span that moves with the series", "it keeps today's dates")
+            self.lacks(
+                f"{option}_from and {option}_until that move with the series",
+                "it keeps today's dates",
+            )
         start = span.start if first is None else max(first, span.start)
         stop = span.stop if last is None else min(last + 1, span.stop)
         return Span(span.period, start, max(stop - start, 0))

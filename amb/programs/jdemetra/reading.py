@@ -28,7 +28,7 @@ _FOLDERS = {
 }
 _VARIABLES, _CALENDARS = "Utilities@Variables", "Calendars/Calendars.xml"
 # What a stored model and the user's settings should agree in, since no run chooses it.
-_SETTINGS = ("method", "series_from", "series_until", "model_from", "model_until", "tc_rate")
+_SETTINGS = ("method", "model_from", "model_until", "tc_rate")
 
 
 def _no_values() -> "pd.Series[float]":
@@ -92,6 +92,11 @@ def items_in(archive: Archive, sources: Sources) -> list[Item]:
             if len(items) > MAX_SERIES:
                 raise InputError(f"The workspace has more than the limit of {MAX_SERIES:,} series.")
     return items
+
+
+def labels_of(archive: Archive) -> dict[str, str]:
+    """The name that JDemetra+ shows for each processing, by its file."""
+    return _listed(archive, next(iter(_FOLDERS)))
 
 
 def _listed(archive: Archive, family: str) -> dict[str, str]:
@@ -177,6 +182,8 @@ def _specs(
         notes.append(f"{error} Reviews keep to the stored model.")
         return stored, stored
     notes += [f"At a review: {note}" for note in settings.notes if note not in stored.notes]
+    if stored.spec.series_span != settings.spec.series_span:
+        notes.append("The domain spec has another series span; an import keeps the stored one.")
     if lost := _edits(stored, settings):
         notes.append(
             f"At a review: the domain spec differs from the stored model in {', '.join(lost)}; "

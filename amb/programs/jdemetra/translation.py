@@ -64,6 +64,9 @@ def translate(keys: Keys, span: Span, context: Context, stored: bool) -> Transla
     else:
         translate_x11(keys.subset("x11"), modelled, draft)
     totals = annual_totals_of(keys.subset("benchmarking"), draft)
+    reach = keys.subset("seats").integer("npred", -1) if tramo else -1
+    if totals and totals.forecasts and reach not in (-1, span.period):
+        draft.lacks("benchmarking with more than a year of forecasts", "it takes one year")
     _name_the_rest(keys, draft)
     return Translation(Spec(**draft.options), totals, tuple(draft.notes))
 

@@ -1,0 +1,1 @@
+"""The files of JDemetra+'s cruncher: those that an office has, and amb's in their form."""
