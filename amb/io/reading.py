@@ -2,22 +2,23 @@
 
 import io
 import os
-import re
 from typing import IO
 
 import pandas as pd
 
+from amb.io.cells.cubes import read_px
 from amb.io.cells.delimited import find_separator, measure, split_cells, split_tall
 from amb.io.cells.encoding import find_encoding
 from amb.io.cells.grid import Grid, check_size
-from amb.io.cells.records import read_json, read_parquet
+from amb.io.cells.kinds import text_kind
+from amb.io.cells.programs import READERS, read_program_file
+from amb.io.cells.records import read_json, read_parquet, whole_text
 from amb.io.cells.sources import Source, opened
 from amb.io.cells.stamps import readings
 from amb.io.cells.words import fold
 from amb.io.cells.workbook import read_sheets
-from amb.io.layouts.layout import Layout, find_layout
+from amb.io.layouts.sheets import table_of
 from amb.io.layouts.survey import check_large
-from amb.io.layouts.tabulate import tabulate
 from amb.io.options import ReadOptions, option
 from amb.io.table import Table
 from tramo.errors import InputError
@@ -43,8 +44,8 @@ def read(
     """The series in a file, as float columns on a regular PeriodIndex.
 
     `source` is a path, "-" for standard input, or an open file: CSV or other text, xlsx, xls,
-    ods, Parquet or JSON. Its form is found from its content. Where it can be read in two ways,
-    an InputError names the option that settles it:
+    ods, Parquet, JSON, JSON-stat, PC-Axis, Stata, SAS or SPSS. Its form is found from its
+    content. Where it can be read in two ways, an InputError names the option that settles it:
 
     sheet
         The name of a workbook's sheet, or its number from 1.
@@ -88,7 +89,7 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
     try:
         with opened(source) as (file, kind):
             grids = _grids(file, kind, options, notes)
-        table = tabulate(_choose(grids, options, notes), options, notes)
+        table = table_of(grids, options, notes)
         if len(table.problems) == table.frame.shape[1]:
             raise InputError(next(iter(table.problems.values())))
     except InputError as error:
@@ -115,23 +116,25 @@ def _grids(file: IO[bytes], kind: str, options: ReadOptions, notes: list[str]) -
         notes.append(f"The file is no workbook, so sheet {options.sheet!r} was ignored.")
     if kind == "parquet":
         return [read_parquet(file)]
+    if kind in READERS:
+        return [read_program_file(file, kind)]
     encoding = options.encoding or find_encoding(file, notes)
     with io.TextIOWrapper(file, encoding=encoding, newline="") as text:
         try:
-            return [_text_grid(text, options)]
+            return [_text_grid(text, options, notes)]
         except UnicodeError as error:
             raise InputError(
                 f"The text is not {encoding} ({error}). Set {option('encoding')}."
             ) from None
 
 
-def _text_grid(text: IO[str], options: ReadOptions) -> Grid:
+def _text_grid(text: IO[str], options: ReadOptions, notes: list[str]) -> Grid:
     text.seek(0)
-    head = text.read(200).lstrip()
-    if re.match(r'\[\s*[{\]]|\{\s*"', head):
-        return read_json(text)
-    if head.lower().startswith(("<?xml", "<!doctype", "<html", "<table", "%pdf")):
-        raise InputError("The file is a web page, XML or PDF. Save its table as CSV or xlsx.")
+    kind = text_kind(text.read(4000))
+    if kind == "json":
+        return read_json(text, notes)
+    if kind == "px":
+        return read_px(whole_text(text, "PC-Axis"), notes)
     separator = options.separator or find_separator(text)
     lines, separators = measure(text, separator)
     cells = lines + (0 if separator == " " else separators)
@@ -140,35 +143,3 @@ def _text_grid(text: IO[str], options: ReadOptions) -> Grid:
         check_large(text, separator, lines, cells, options)
     tall = split_tall(text, separator, lines, separators) if lines > _TALL else None
     return tall or split_cells(text, separator)
-
-
-def _choose(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Layout:
-    """The one sheet that holds dates."""
-    layouts, errors = [], []
-    for grid in grids:
-        try:
-            if layout := find_layout(grid, options):
-                layouts.append(layout)
-        except InputError as error:
-            errors.append(error)
-    layouts = [layout for layout in layouts if layout.is_clear] or layouts
-    # Eurostat lists the periods once more, numbered, on a sheet that describes the data.
-    layouts = [layout for layout in layouts if layout.grid.sheet != "Structure"] or layouts
-    if errors and (not layouts or options.date_column is None):
-        raise errors[0]
-    if len(layouts) > 1:
-        names = [str(layout.grid.sheet) for layout in layouts[:20]]
-        raise InputError(f"Several sheets hold dated figures. Set {option('sheet', *names)}.")
-    if not layouts:
-        filled = [grid for grid in grids if grid.cells.size]
-        if not filled:
-            raise InputError("The file is empty.")
-        start = filled[0].quote(0, int(filled[0].filled[0].argmax()))
-        raise InputError(
-            f"No dates were found in the table that starts with {start}. It needs a column or a "
-            f"row of dates such as 2015-01, 2015Q1 or 31/01/2015; if it has one, set "
-            f"{option('date_column')} or {option('separator')}."
-        )
-    if len(grids) > 1:
-        notes.append(f"The sheet {layouts[0].grid.sheet!r} was read; no other holds dated figures.")
-    return layouts[0]

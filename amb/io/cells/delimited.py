@@ -37,8 +37,8 @@ def measure(text: IO[str], separator: str) -> tuple[int, int]:
         unbroken = 0 if breaks else unbroken + len(chunk)
         if "\0" in chunk.rstrip("\0") or unbroken > _MAX_LINE:
             raise InputError(
-                "The file is no table of text, no workbook and no Parquet file. "
-                f"If it is text, set {option('encoding')}."
+                "The file is not text, and of no other kind that amb knows. Save its table as CSV "
+                f"or xlsx. Only if it is text in a rare form, set {option('encoding')}."
             )
         lines += breaks
         separators += chunk.count(separator)

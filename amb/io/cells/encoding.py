@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from typing import IO
 
 from amb.io.cells import words
@@ -37,6 +38,8 @@ def find_encoding(file: IO[bytes], notes: list[str]) -> str:
         try:
             decoder.decode(chunk, final=len(chunk) < CHUNK)
         except UnicodeDecodeError:
+            if declared := _declared(head):
+                return declared
             _check_not_mixed(chunk)
             name = _code_page(list(dict.fromkeys(_FOREIGN_WORD.findall(chunk)))[:2000])
             notes.append(
@@ -45,6 +48,15 @@ def find_encoding(file: IO[bytes], notes: list[str]) -> str:
             )
             return name
     return "utf-8"
+
+
+def _declared(head: bytes) -> str | None:
+    """The code page that a PC-Axis file names. Some say UTF-8 and are not."""
+    if found := re.search(rb'^CODEPAGE="([\w-]+)";', head, re.MULTILINE):
+        with suppress(LookupError):
+            name = codecs.lookup(found[1].decode()).name
+            return name if name.startswith(("cp", "iso")) else None
+    return None
 
 
 def _check_not_mixed(chunk: bytes) -> None:

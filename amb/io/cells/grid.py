@@ -1,6 +1,7 @@
 """The cells of a file, each with the place that a message should name."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from tramo.arrays import Flags, Integers
 from tramo.errors import InputError
 
 Cells = NDArray[np.object_]  # stripped text, or floats where the file stores numbers
+JOINER = "."  # between the parts of a name that several cells make up
 
 
 # Multiples of the golden ratio spread evenly, yet keep step with no cycle in the rows.
@@ -32,6 +34,7 @@ class Grid:
     transposed: bool = False
     all_text: bool = False
     line_widths: Integers | None = None  # the cells in each line, by its number, if they differ
+    day_zero: date | None = None  # of the file's day numbers, unless it is the usual one
 
     @property
     def height(self) -> int:

@@ -6,13 +6,14 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from amb.io.cells.cubes import is_json_stat, read_json_stat
 from amb.io.cells.grid import Grid, check_size, make_grid
 from amb.io.output.safety import defuse
 from amb.io.output.writing import period_labels
 from amb.limits import MAX_BYTES
 from tramo.errors import InputError
 
-_MAX_JSON = MAX_BYTES // 10  # characters; parsed, it takes several times as much memory
+_MAX_TEXT = MAX_BYTES // 10  # characters; parsed, it takes several times as much memory
 
 
 def read_parquet(file: IO[bytes]) -> Grid:
@@ -39,26 +40,37 @@ def read_parquet(file: IO[bytes]) -> Grid:
         raise InputError(f"The Parquet file cannot be read: {error}") from None
     if frame.index.dtype.kind not in "iu" or frame.index.name is not None:
         frame = frame.reset_index(allow_duplicates=True)
-    return _grid(frame)
+    return grid_of(frame)
 
 
-def read_json(text: IO[str]) -> Grid:
-    """A list of records, one a row, as `write_tables` writes it."""
+def whole_text(text: IO[str], kind: str) -> str:
     text.seek(0)
-    content = text.read(_MAX_JSON + 1)
-    if len(content) > _MAX_JSON:
-        raise InputError(f"The limit for JSON is {_MAX_JSON:,} characters. Use CSV or Parquet.")
+    content = text.read(_MAX_TEXT + 1)
+    if len(content) > _MAX_TEXT:
+        raise InputError(f"The limit for {kind} is {_MAX_TEXT:,} characters. Use CSV or Parquet.")
+    return content
+
+
+def read_json(text: IO[str], notes: list[str]) -> Grid:
+    """JSON-stat, or a list of records, one a row, as `write_tables` writes it."""
+    content = whole_text(text, "JSON").lstrip("\ufeff")
     try:
         records = json.loads(content, parse_int=float)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The file starts like JSON but cannot be read: {error}.") from None
+    if is_json_stat(records):
+        return read_json_stat(records, notes)
+    if isinstance(records, dict) and '"dataSets"' in content:
+        raise InputError("The file is SDMX-JSON, which amb does not read. Ask for SDMX-CSV.")
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise InputError('JSON must be a list of records, as [{"period": "2015-01", "food": 1.5}].')
+        raise InputError(
+            'JSON must be JSON-stat or a list of records, as [{"period": "2015-01", "food": 1.5}].'
+        )
     check_size(cells=len(records) * len({name for record in records for name in record}))
-    return _grid(pd.DataFrame(records))
+    return grid_of(pd.DataFrame(records))
 
 
-def _grid(frame: pd.DataFrame) -> Grid:
+def grid_of(frame: pd.DataFrame) -> Grid:
     cells = np.empty((len(frame) + 1, frame.shape[1]), dtype=object)
     for j, (name, column) in enumerate(frame.items()):
         cells[0, j] = defuse(str(name).strip())

@@ -13,23 +13,25 @@ from pathlib import Path
 from typing import IO, Any
 
 from amb.io.cells.encoding import CHUNK
+from amb.io.cells.kinds import HEAD_BYTES, kind_of
 from amb.io.output.targets import PathLike
 from amb.limits import MAX_BYTES
 from tramo.errors import InputError, suggestion
 
 Source = PathLike | IO[bytes] | IO[str]
 
+_MOST_PACKING = 1032  # the ratio that deflate cannot pass
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
 
 
 @contextmanager
 def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
-    """A seekable file on disk, and its kind: "workbook", "parquet" or "text"."""
+    """A seekable file on disk, and its kind."""
     with ExitStack() as stack:
         try:
             file = _unpacked(_open(source, stack), stack)
             file.seek(0)
-            head = file.read(4)
+            head = file.read(HEAD_BYTES)
             file.seek(0)
         except InputError:
             raise
@@ -37,8 +39,7 @@ def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
             raise InputError(
                 f"Cannot read the file: {getattr(error, 'strerror', None) or error}."
             ) from None
-        kinds = {b"PK\3\4": "workbook", b"\xd0\xcf\x11\xe0": "workbook", b"PAR1": "parquet"}
-        yield file, kinds.get(head, "text")
+        yield file, kind_of(head)
 
 
 def _open(source: Source, stack: ExitStack) -> IO[bytes]:
@@ -74,7 +75,7 @@ def _unpacked(file: IO[bytes], stack: ExitStack) -> IO[bytes]:
     head = file.read(4)
     file.seek(0)
     if head.startswith(b"\x1f\x8b"):
-        return _copied(gzip.GzipFile(fileobj=file, mode="rb"), stack)
+        return _copied(_gunzipped(file), stack)
     if head != b"PK\3\4":
         return file
     with zipfile.ZipFile(file) as archive:
@@ -82,9 +83,31 @@ def _unpacked(file: IO[bytes], stack: ExitStack) -> IO[bytes]:
         _check_bytes(sum(member.file_size for member in members))
         if len(members) == 1:
             return _copied(archive.open(members[0]), stack)
+    if any(member.filename.startswith(("word/", "ppt/")) for member in members):
+        raise InputError(
+            "The file is a Word or PowerPoint document. Save its table as CSV or xlsx."
+        )
     if not any(member.filename.endswith(".xml") for member in members):
         raise InputError(f"The archive holds {len(members)} files. Unpack it and name one.")
     return file
+
+
+def _gunzipped(file: IO[bytes]) -> gzip.GzipFile:
+    """A file past the limit is refused without being written out, which would take far longer."""
+    packed = file.seek(-4, os.SEEK_END)
+    stated = int.from_bytes(file.read(4), "little")  # the last member's size, modulo 4 GiB
+    file.seek(0)
+    if MAX_BYTES < stated <= packed * _MOST_PACKING:
+        raise InputError(
+            f"The file holds more than the limit of {MAX_BYTES:,} bytes, unpacked, or it is cut "
+            "short. Split it, or download it again."
+        )
+    unpacked = gzip.GzipFile(fileobj=file, mode="rb")
+    if not 2 * packed <= stated <= 50 * packed:  # unlike a table packed in one piece
+        while unpacked.read(1 << 18):
+            _check_bytes(unpacked.tell())
+        unpacked.rewind()
+    return unpacked
 
 
 def _check_bytes(size: int) -> None:

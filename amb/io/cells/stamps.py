@@ -9,6 +9,7 @@ from typing import NamedTuple
 from amb.io.cells import words
 
 NO_YEAR = -1
+DAY_ZERO = date(1899, 12, 30)  # of most spreadsheets
 _YEARS = range(1000, 10_000)
 _PLAIN_YEARS = range(1500, 2300)  # a bare number is a year only if it is a likely one
 _SERIALS = range(367, 73_051)  # a spreadsheet's day numbers for 1901 to 2099
@@ -20,6 +21,8 @@ _CLOCK = re.compile(
 )
 _FOOTNOTE = re.compile(r"(?:\s*(?:\*+|\([a-z]\)|\[[\w ]+\])|\s+[pre]|(?<=\d)[pr]|\s+\d\))$")
 _NUMBER = re.compile(r"([0-9]+)(?:[.,]([0-9]+))?")
+_SMALL_COUNT = re.compile(r"(0?[1-9]|1[0-2])(\.0?)?")
+AMOUNT = re.compile(r"[\d\s]*[.,]\d+(\s?\D{1,3})?|\d{1,3}([ .,']\d{3})+([.,]\d+)?|[\d.,]+e.?\d+")
 _INTERVAL = re.compile(r"([0-9]{4})-([0-9]{2})(?:-01)?/p([12346])m")
 _FISCAL = re.compile(
     r"(?:q (?P<before>[1-4]) )?(?P<fy>fy )?(?P<year>(?:[0-9]{2}){1,2})"
@@ -85,6 +88,17 @@ def is_season(text: str) -> bool:
     return stamp is not None and stamp.year == NO_YEAR
 
 
+def is_written_date(text: str) -> bool:
+    """A date with its year that cannot be taken for a number."""
+    if AMOUNT.fullmatch(text) or is_plain_number(text):
+        return False
+    return any(s.year != NO_YEAR and s.months != 12 for s in readings(text).values())
+
+
+def is_small_count(text: str) -> bool:
+    return _SMALL_COUNT.fullmatch(text) is not None
+
+
 def is_month_end(stamp: Stamp) -> bool:
     """Also a few days before, for the last working day."""
     return stamp.day >= 26
@@ -129,7 +143,7 @@ def _from_number(whole: str, fraction: str) -> Readings:
         if len(whole) == 8 and year in _PLAIN_YEARS:
             found[""] = Stamp(year, int(whole[4:6]), 0, int(whole[6:]))
         if len(whole) == 5 and int(whole) in _SERIALS:
-            day = date(1899, 12, 30) + timedelta(int(whole))
+            day = DAY_ZERO + timedelta(int(whole))
             found["serial"] = Stamp(day.year, day.month, 0, day.day)
         if 10 <= len(whole) <= 13 and int(whole) % _MILLISECONDS_A_DAY == 0:  # JSON from pandas
             day = date(1970, 1, 1) + timedelta(milliseconds=int(whole))
@@ -163,6 +177,8 @@ def _from_words(text: str) -> Readings:
     kinds, values = zip(*map(_classify, tokens), strict=True)
     shape = "".join(kinds)
     if "U" in shape:
+        if len(shape) == 3 and shape[0] != "Y" and shape[2] == "R":  # a code such as T1X
+            return {}
         return _numbered_unit(shape.replace("R", "N"), values, tokens)
     if len(shape) == 3 and shape.count("A") != 2:
         return _day(shape, values, tokens)

@@ -27,6 +27,9 @@ _DRESSED = re.compile(
 )
 _SIMPLE = re.compile(r"-?[0-9]{1,99}([.,][0-9]+)?")
 _FLAGGED_GAP = re.compile(rf"[:.…]+\s*(?:{_FLAG}|@\w|m)")
+# A spreadsheet's error values, in any language: #DIV/0!, #NAME?, #WERT!, #¡REF!, Err:502.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ .]{1,20}[!?]|Err:[0-9]{3}")
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that has no result in the file
 _ONLY_FLAG = re.compile(_FLAG)
 _GROUPED = {
     mark: re.compile(
@@ -52,7 +55,9 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def is_missing(text: str) -> bool:
-    return not text or words.fold(text) in words.MISSING or bool(_FLAGGED_GAP.fullmatch(text))
+    if not text or words.fold(text) in words.MISSING:
+        return True
+    return bool(_FLAGGED_GAP.fullmatch(text) or _ERROR.fullmatch(text))
 
 
 def is_flag(text: str) -> bool:
@@ -82,6 +87,15 @@ def read_figures(
         values[:, k] = _convert(cells, joined, mark, dropped)
     if dashes := dropped.pop("-", 0):
         notes.append(f"A dash was read as a missing value, not as zero ({dashes:,} found).")
+    if errors := [text for text in dropped if _ERROR.fullmatch(text)]:
+        places = ((i, j) for j in columns for i in rows)
+        i, j = next(at for at in places if errors[0] in grid.text(*at).translate(_FULL_WIDTH))
+        what, remedy = "Error values", ""
+        if UNCALCULATED in errors:
+            what = "Error values and formulas that were never calculated"
+            remedy = " Recalculate the workbook in a spreadsheet program, and save it."
+        count = sum(map(dropped.pop, errors))
+        notes.append(f"{what} are missing values ({count:,} found): {grid.quote(i, j)}.{remedy}")
     if dropped:
         listed = ", ".join(f"{flag!r} ({count:,})" for flag, count in dropped.most_common(8))
         notes.append(f"Status flags or signs beside the numbers were dropped: {listed}.")
@@ -182,6 +196,8 @@ def _dressed(text: str, mark: str, dropped: Counter[str]) -> float:
     if not found or not digits.strip(mark):
         if text and not text.strip("-–—−"):
             dropped["-"] += 1
+        elif _ERROR.fullmatch(text):
+            dropped[text] += 1
         return math.nan if is_missing(text) else math.inf
     signs = [sign for sign in found.group("sign", "late_sign", "minus") if sign]
     if len(signs) > 1 or not _GROUPED[mark].fullmatch(found["digits"]):

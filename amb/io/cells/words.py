@@ -96,7 +96,7 @@ MONTHS_IN_UNIT = (
     | dict.fromkeys(HALF, 6)
 )
 WEEK = _words("w wk week woche semaine")
-DATE_FILLERS = _words("de del of st nd rd th er e eme re г года 年 月 日")
+DATE_FILLERS = _words("de del of to bis st nd rd th er e eme re г года 年 月 日")
 
 YEAR = _words("year years yr jahr année an año anno ano jaar år rok vuosi год")
 TIME = (YEAR | MONTH | QUARTER) - _words("m mm k kv kw q qu t tr tri an") | _words(

@@ -5,12 +5,15 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
 from amb.io.cells.grid import Grid, make_grid
+from amb.io.cells.values import UNCALCULATED
 from amb.io.options import option
 from amb.limits import MAX_SHEET_CELLS
 from tramo.errors import InputError, suggestion
@@ -28,13 +31,16 @@ def read_sheets(file: IO[bytes], sheet: str | int | None) -> list[Grid]:
             f"The workbook has no sheet {sheet!r}. Set {option('sheet', *found['names'][:20])}, "
             f"or to a number from 1.{suggestion(sheet, found['names'])}"
         )
-    return [
-        make_grid(
-            np.array(rows, dtype=object), np.arange(len(rows)) + top + 1, left + 1, sheet=name
-        )
-        for name, (top, left), rows in found["sheets"]
-        if rows
-    ]
+    zero = date(1904, 1, 1) if found["from_1904"] else None
+    grids = []
+    for name, (top, left), rows, uncalculated in found["sheets"]:
+        if rows:
+            cells = np.array(rows, dtype=object)
+            for place in uncalculated:
+                cells[place] = UNCALCULATED
+            grid = make_grid(cells, np.arange(len(rows)) + top + 1, left + 1, sheet=name)
+            grids.append(replace(grid, day_zero=zero))
+    return grids
 
 
 def _interpreter() -> Path:

@@ -2,15 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from amb.io.cells import words
 from amb.io.cells.grid import Grid, column_letters, encode, whole
-from amb.io.cells.stamps import NO_YEAR, is_plain_number, is_season, is_year, readings, sure_stamp
-from amb.io.cells.values import is_number
+from amb.io.cells.stamps import (
+    AMOUNT,
+    NO_YEAR,
+    is_plain_number,
+    is_season,
+    is_small_count,
+    is_written_date,
+    is_year,
+    readings,
+    sure_stamp,
+)
+from amb.io.cells.values import is_missing, is_number
 from amb.io.layouts.dates import settle
 from amb.io.layouts.periods import LEFT_OUT, timeline
 from amb.io.options import ReadOptions, option
@@ -19,9 +29,7 @@ from tramo.errors import InputError, suggestion
 
 FEW = 3  # so few dates may be a title, a footer or metadata
 HEAD = 200  # rows in which a header is looked for, and columns in which dates are
-_SMALL_COUNT = re.compile(r"(0?[1-9]|1[0-2])(\.0?)?")
 _FULL_YEAR = re.compile(r"[12][0-9]{3}")
-_AMOUNT = re.compile(r"[\d\s]*[.,]\d+(\s?\D{1,3})?|\d{1,3}([ .,']\d{3})+([.,]\d+)?|[\d.,]+e.?\d+")
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,7 @@ class Dated:
     rows: Integers
     positions: Integers
     all_rows: Integers  # with those of another frequency
+    twins: frozenset[int] = frozenset()  # the columns that give the same dates once more
 
     def repeats(self, groups: Integers) -> Flags:
         """True for each row whose group has had its period before."""
@@ -64,18 +73,7 @@ def share(test: Callable[[str], bool], texts: list[str]) -> float:
     return sum(map(test, texts)) / max(len(texts), 1)
 
 
-def is_written_date(text: str) -> bool:
-    """A date with its year that cannot be taken for a number."""
-    if _AMOUNT.fullmatch(text) or is_plain_number(text):
-        return False
-    return any(s.year != NO_YEAR and s.months != 12 for s in readings(text).values())
-
-
-def is_small_count(text: str) -> bool:
-    return _SMALL_COUNT.fullmatch(text) is not None
-
-
-def _headed(sample: list[str], vocabulary: frozenset[str]) -> bool:
+def is_headed(sample: list[str], vocabulary: frozenset[str]) -> bool:
     """Whether the last text above the first date has one of the words."""
     first = next((k for k, text in enumerate(sample) if readings(text)), 0)
     return first > 0 and words.mentions(sample[first - 1], vocabulary)
@@ -94,9 +92,9 @@ def written_axes(grid: Grid, columns: list[int]) -> list[Axis]:
         if seasons > 0.4 and (dates or any(map(is_year, sample))):  # the year is given once
             axes.append(Axis(j, round(seasons * len(sample)) + len(dates)))
         elif dates:
-            likely = _headed(sample, words.TIME) or any(map(_FULL_YEAR.search, dates))
+            likely = is_headed(sample, words.TIME) or any(map(_FULL_YEAR.search, dates))
             axes.append(
-                Axis(j, len(dates), doubtful=not likely or _headed(sample, words.PUBLICATION))
+                Axis(j, len(dates), doubtful=not likely or is_headed(sample, words.PUBLICATION))
             )
     axes.extend(axis for axis in _pairs(grid, samples) if axis.columns & set(columns))
     axes = [axis for axis in axes if not axis.doubtful and axis.distinct > FEW] or axes
@@ -108,12 +106,14 @@ def _holds_figures(sample: list[str]) -> bool:
     """A quick test that spares most columns of a wide table the search for dates."""
     some = sample[len(sample) // 2 :: len(sample) // 16 + 1]
     return len(sample) > 30 and all(
-        _AMOUNT.fullmatch(text) and not is_small_count(text) and not is_year(text) for text in some
+        AMOUNT.fullmatch(text) and not is_small_count(text) and not is_year(text) for text in some
     )
 
 
 def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
+    """The best pair of a year and its part, and any more that stand side by side."""
     years = [j for j, sample in samples.items() if _holds_years(sample)]
+    first = True
     for j, sample in sorted(samples.items(), key=lambda item: not _holds_months(item[1])):
         named = share(is_season, sample) >= 0.5
         if not named and share(is_small_count, sample) < 0.6:
@@ -122,10 +122,13 @@ def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
         for y in sorted(years, key=lambda y: abs(y - j + 0.1)):
             distinct = len(set(filter(is_year, samples[y])))
             repeats = distinct <= len(sample) * 2 // 3
-            if repeats and y != j and (named or titled or y == j - 1):
+            clear, beside = named or titled, y == j - 1
+            if repeats and y != j and ((clear or beside) if first else (clear and beside)):
                 count = min(len(sample), distinct * len(set(sample)))
-                yield Axis(j, count, y, doubtful=not (named or titled))
-                return
+                yield Axis(j, count, y, doubtful=not clear)
+                years.remove(y)
+                first = False
+                break
 
 
 def _holds_months(sample: list[str]) -> bool:
@@ -155,7 +158,7 @@ def numeric_axes(grid: Grid, columns: list[int]) -> list[Axis]:
         ordered = len(dates) > 1 and any(
             run in (sorted(run), sorted(run)[::-1]) for run in (plain, stamps)
         )
-        if len(columns) == 1 or _headed(sample, words.TIME) or (j <= 1 and ordered):
+        if len(columns) == 1 or is_headed(sample, words.TIME) or (j <= 1 and ordered):
             return [Axis(j, len(set(dates)))]
     return []
 
@@ -186,7 +189,8 @@ def date_rows(grid: Grid, axes: list[Axis], options: ReadOptions, notes: list[st
                 f"{grid.place(row, rival.column)}, and they differ. Put each table in a file of "
                 f"its own or, if one set serves all series, set {option('date_column')}."
             )
-    return dated
+    twins = {j for rival in axes[1:] for j in rival.columns} - dated.axis.columns
+    return replace(dated, twins=frozenset(twins))
 
 
 def _agrees(grid: Grid, dated: Dated, rival: Axis) -> bool:
@@ -238,6 +242,7 @@ def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -
     rows = np.flatnonzero(valid[codes])
     if not len(rows):
         raise InputError(f"The dates from {grid.place(0, axis.column)} on lack their year.")
+    rows = _above_the_legend(grid, axis, rows)
     rows = rows[_is_no_caption(grid, axis, rows, codes[rows], labels)]
     codes, used = pd.factorize(codes[rows])
     texts = [labels[k] for k in used]
@@ -245,11 +250,26 @@ def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -
     def quote(k: int) -> str:
         return f"{texts[k]!r} ({grid.place(int(rows[(codes == k).argmax()]), axis.column)})"
 
-    stamps = settle(texts, quote, options, notes)
+    stamps = settle(texts, quote, options, notes, grid.day_zero)
     line = timeline(stamps, quote, options.frequency, notes, repeated=len(rows) > len(texts))
     positions = line.positions[codes]
     kept = positions != LEFT_OUT
     return Dated(axis, line.index, rows[kept], positions[kept], rows)
+
+
+def _above_the_legend(grid: Grid, axis: Axis, rows: Integers) -> Integers:
+    """Apart from the figures and beside mere words, X is no October and 2015-03 a footnote."""
+    others = [j for j in range(min(grid.width, HEAD)) if j not in axis.columns]
+    end, worded = len(rows), False
+    for k in range(len(rows) - 1, max(len(rows) - HEAD, 0), -1):
+        texts = [grid.text(rows[k], j) for j in others]
+        if any(map(is_number, texts)):
+            return rows[:end]
+        worded = worded or not all(map(is_missing, texts))
+        apart = rows[k] > rows[k - 1] + 1 or is_missing(grid.text(rows[k], axis.column))
+        if worded and apart:
+            end, worded = k, False
+    return rows
 
 
 def _is_no_caption(

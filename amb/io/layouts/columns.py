@@ -1,19 +1,20 @@
 """What each column beside the dates holds: a series, the names of series, or something else."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from amb.io.cells import words
-from amb.io.cells.grid import Grid
-from amb.io.cells.stamps import is_season, is_year
+from amb.io.cells.grid import Grid, encode
+from amb.io.cells.stamps import is_season, is_written_date, is_year
 from amb.io.cells.values import is_flag, is_missing, is_number
-from amb.io.layouts.axis import Dated, find_column, is_written_date, share
-from amb.io.layouts.headers import JOINER, header_row, titles
+from amb.io.layouts.axis import Dated, find_column, share
+from amb.io.layouts.headers import header_row, titles, without_footnote_marks
+from amb.io.layouts.keys import group_rows
+from amb.io.layouts.sections import block_names, lone_texts
 from amb.io.options import ReadOptions, option
 from tramo.arrays import Integers
 from tramo.errors import InputError
@@ -29,10 +30,12 @@ class Roles:
     figures: list[int]
     keys: list[str] | None = None
     groups: Integers | None = None
+    heading_rows: tuple[int, ...] = ()
+    heading_columns: dict[int, str] = field(default_factory=dict)  # with their texts
 
 
 def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str]) -> Roles:
-    others = [j for j in range(grid.width) if j not in dated.axis.columns]
+    others = [j for j in range(grid.width) if j not in dated.axis.columns | dated.twins]
     used = np.asarray(grid.filled[dated.rows].any(axis=0))
     numeric = [j for j in others if used[j] and _is_numeric(grid, dated.rows, j)]
     header = header_row(grid, dated, numeric or others)
@@ -41,17 +44,25 @@ def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str
     texts = sorted({j for j in others if used[j]} - set(numeric))
     roles = None
     if options.layout != "columns":
-        roles = _long(grid, dated, header, numeric, texts, options)
+        roles = _long(grid, dated, header, numeric, texts, options, notes)
     if roles is None:
         empty = [
             j for j in others if not used[j] and _is_empty_series(grid, dated, j, names[j], numeric)
         ]
         faulty = [j for j in texts if _is_faulty_series(grid, dated, j, names[j])]
         codes = _descriptions(grid, dated, names, numeric, faulty) if texts else []
-        roles = Roles(header, sorted({*numeric, *empty, *faulty} - set(codes)))
+        figures = sorted({*numeric, *empty, *faulty} - set(codes))
+        headings = _headings(grid, dated, figures, names) if grid.transposed else {}
+        figures = [j for j in figures if j not in headings]
         if options.value_column is not None:
-            roles = Roles(header, [find_column(grid, options.value_column, "value_column")])
-        left_out = sorted({*texts, *codes} - set(roles.figures))
+            figures = [find_column(grid, options.value_column, "value_column")]
+        roles = _blocks(grid, dated, header, figures) or Roles(
+            header, figures, heading_columns=headings
+        )
+        if headings:
+            listed = ", ".join(map(repr, list(headings.values())[:8]))
+            notes.append(f"Read as headings, since they have no figures: {listed}.")
+        left_out = sorted({*texts, *codes} - {*figures, *headings})
         if unused := [repr(names[j]) for j in left_out if names[j]]:
             notes.append(f"Left out, since they hold no series: {', '.join(unused[:8])}.")
     if not roles.figures:
@@ -60,6 +71,44 @@ def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str
             f"numbers beside them. If the cells were split wrongly, set {option('separator')}."
         )
     return roles
+
+
+def _headings(grid: Grid, dated: Dated, figures: list[int], names: list[str]) -> dict[int, str]:
+    """Where series run across, the lines among them that have a text and no figure.
+
+    Such a line may also be an empty series. It is a heading if it lacks a label that the series
+    have, if names repeat under such lines, or if the table starts with the first of several.
+    """
+    if not figures:
+        return {}
+    lone = lone_texts(grid.flipped(), range(dated.axis.column + 1, figures[-1] + 1))
+    series = [j for j in figures if j not in lone]
+    lone = {j: text for j, text in lone.items() if series and j < series[-1]}
+    if not lone:
+        return {}
+    labels = grid.filled[: dated.all_rows[0]]
+    usual = 2 * labels[:, series].sum(axis=1) > len(series)
+    blank = [j for j in lone if not grid.filled[dated.rows, j].any()]
+    divides = len({names[j] for j in series}) < len(series) or (blank[1:] and blank[0] < series[0])
+    always = labels[:, series].all(axis=1)
+    return {
+        j: text
+        for j, text in lone.items()
+        if (divides and j in blank) or not labels[usual if j in blank else always, j].all()
+    }
+
+
+def _blocks(grid: Grid, dated: Dated, header: int | None, figures: list[int]) -> Roles | None:
+    """The roles in a table whose dates start again under each heading."""
+    if not dated.repeats(np.zeros_like(dated.rows)).any():
+        return None
+    undated = np.setdiff1d(np.arange(dated.rows[-1]), dated.all_rows)
+    headings = lone_texts(grid, undated.tolist())
+    blocks = block_names(headings, dated.rows.tolist(), dated.positions.tolist())
+    if blocks is None or "" in blocks:
+        return None
+    groups, keys = encode(blocks)
+    return Roles(header, figures, without_footnote_marks(keys), groups, tuple(headings))
 
 
 def _is_numeric(grid: Grid, rows: Integers, j: int) -> bool:
@@ -132,6 +181,7 @@ def _long(
     numeric: list[int],
     texts: list[int],
     options: ReadOptions,
+    notes: list[str],
 ) -> Roles | None:
     """The roles in a table with a row for each series and date; None if it is not one."""
     names = titles(grid, header)
@@ -157,9 +207,12 @@ def _long(
     several = bool(named) and len(set(coded(named[0])[1]) - {""}) > 1
     if not figures or not (declared or several or (repeats and candidates) or (named and single)):
         return None
-    keys, groups = _group(
-        grid, dated, coded, named, candidates if repeats or declared or single else []
-    )
+    candidates = candidates if repeats or declared or single else []
+    keys, groups = group_rows(grid, dated, coded, named, candidates, notes)
+    if not named and len(keys) == 1 and (blocks := _blocks(grid, dated, header, figures)):
+        return blocks
+    if grid.height > len(dated.all_rows) + 1:
+        keys = without_footnote_marks(keys)
     return Roles(header, figures, keys, groups)
 
 
@@ -188,54 +241,3 @@ def _value_columns(
         return likely and len(pd.unique(grid.cells[dated.rows, j])) <= 2 * most_series
 
     return [j for j in numeric if not is_code(j)]
-
-
-def _group(
-    grid: Grid,
-    dated: Dated,
-    coded: Callable[[int], tuple[Integers, list[str]]],
-    named: list[int],
-    candidates: list[int],
-) -> tuple[list[str], Integers]:
-    """Takes columns into the key, one by one, until no series has a period twice."""
-    groups = np.zeros(len(dated.rows), dtype=np.int64)
-    parts: dict[int, tuple[Integers, list[str]]] = {}
-    pairs = int(np.count_nonzero(np.bincount(dated.positions)))
-    for j in dict.fromkeys(named + candidates):
-        if pairs == len(groups) and j not in named:
-            break
-        codes, texts = coded(j)
-        if not texts[0] and j not in named:
-            continue
-        if "" in texts:
-            codes = _names_given_once(grid, dated, j, codes, texts.index(""))
-        finer = pd.factorize(groups * len(texts) + codes)[0]
-        finer_pairs = len(groups) - int(dated.repeats(finer).sum())
-        # A column that only tells a few repeated rows apart would hide them as a new series.
-        needed = min(2 * (finer.max() - groups.max()), len(groups) // 4)
-        if j in named or finer_pairs - pairs >= max(needed, 1):
-            groups, pairs, parts[j] = finer, finer_pairs, (codes, texts)
-    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
-    ordered = [parts[j] for j in sorted(parts)]
-    keys = [JOINER.join(grid.as_name(texts[codes[k]]) for codes, texts in ordered) for k in firsts]
-    return _in_stable_order(keys, groups, dated.positions)
-
-
-def _names_given_once(grid: Grid, dated: Dated, j: int, codes: Integers, blank: int) -> Integers:
-    """Carries a name down its block of rows; any other blank leaves a figure without a series."""
-    given = codes != blank
-    if given[0] and given.mean() <= 0.5:
-        return codes[np.maximum.accumulate(np.arange(len(codes)) * given)]
-    where = grid.place(int(dated.rows[given.argmin()]), j)
-    raise InputError(f"The name of the series is missing at {where}. Fill it in.")
-
-
-def _in_stable_order(
-    keys: list[str], groups: Integers, positions: Integers
-) -> tuple[list[str], Integers]:
-    """The file's order of series if its rows have an order, else the alphabet's."""
-    steps = np.diff(positions)
-    if (np.diff(groups) >= 0).all() or (steps >= 0).all() or (steps <= 0).all():
-        return keys, groups
-    order = sorted(range(len(keys)), key=keys.__getitem__)
-    return [keys[k] for k in order], np.argsort(order)[groups]

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from amb.io.cells.stamps import Readings, Stamp, readings
+from amb.io.cells.stamps import DAY_ZERO, Readings, Stamp, readings
 from amb.io.options import DATE_ORDERS, MONTHS_IN, ReadOptions, option
 from tramo.errors import InputError
 
@@ -16,10 +16,18 @@ _LAST_SHORT_YEAR = 2049
 
 
 def settle(
-    texts: Sequence[str], quote: Quote, options: ReadOptions, notes: list[str]
+    texts: Sequence[str], quote: Quote, options: ReadOptions, notes: list[str], zero: date | None
 ) -> list[Stamp]:
-    """One stamp for each of the distinct `texts`, all read by the same convention."""
-    stamps = _by_one_convention([readings(text) for text in texts], quote, options)
+    """One stamp for each of the distinct `texts`, all read by the same convention.
+
+    `zero` is the day from which the file counts its day numbers, if not from the usual one.
+    """
+    found = [readings(text) for text in texts]
+    if zero is not None:
+        found = [_counted_from(zero, each) for each in found]
+    stamps = _by_one_convention(found, quote, options)
+    if zero is not None and any(s is f.get("serial") for s, f in zip(stamps, found, strict=True)):
+        notes.append(f"Day numbers were counted from {zero}, as the file's program counts them.")
     if any(stamp.year < 100 for stamp in stamps):
         stamps = _with_centuries(stamps)
         years = [stamp.year for stamp in stamps]
@@ -29,6 +37,13 @@ def settle(
             "UTC times on the eve of a month were read as local midnight on its first day."
         )
     return _renumbered(stamps, quote, options, notes)
+
+
+def _counted_from(zero: date, found: Readings) -> Readings:
+    if not (usual := found.get("serial")):
+        return found
+    day = date(usual.year, usual.month, usual.day) + (zero - DAY_ZERO)
+    return found | {"serial": Stamp(day.year, day.month, 0, day.day)}
 
 
 def _by_one_convention(found: list[Readings], quote: Quote, options: ReadOptions) -> list[Stamp]:

@@ -1,16 +1,24 @@
 """The rows around the figures: the header, metadata, totals and footnotes."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
 from amb.io.cells import words
-from amb.io.cells.grid import Grid, fill_down
+from amb.io.cells.grid import JOINER, Grid, fill_down
+from amb.io.cells.stamps import is_written_date
 from amb.io.cells.values import is_flag, is_missing, is_number
-from amb.io.layouts.axis import HEAD, Dated
+from amb.io.layouts.axis import HEAD, Dated, share
+from amb.io.layouts.sections import block_names
 from tramo.errors import InputError
 
-JOINER = "."  # between the parts of a name that several cells make up
+# (1), [2,3], (p), [note 4], * and raised digits; but not m², (t) or a code such as (10).
+_FOOTNOTE_MARKS = re.compile(
+    r"(?:\s?(?:[(\[](?:[1-9a-epr](?:, ?[1-9a-e])*|(?i:notes?) [0-9, ]{1,20})[)\]]|[*†‡]"
+    r"|(?<![mM])[¹²³⁴⁵⁶⁷⁸⁹][⁾)]?))+$"
+)
 _DATE_LIKE = re.compile(r"[^\W\d]{0,9}\.?[\W\d]*\d[\W\d]*[^\W\d]{0,9}[\W\d]*")
 
 
@@ -33,6 +41,14 @@ def _rank(label: str) -> int:
     if len(words.tokens(label)) <= 3 and words.mentions(label, words.TIME):
         return 3
     return 2 if words.consists_of(label, words.NAME) else 0 if label else 1
+
+
+def _holds_dates(grid: Grid, dated: Dated, i: int, columns: list[int]) -> bool:
+    """Such as each series' start or last update. Beside "date" they are names, as of vintages."""
+    texts = [text for j in columns[:20] if (text := grid.text(i, j))]
+    if words.consists_of(_label(grid, dated, i), words.TIME):
+        return False
+    return share(is_written_date, texts) > 0.5
 
 
 def header_row(grid: Grid, dated: Dated, columns: list[int]) -> int | None:
@@ -65,7 +81,10 @@ def header_row(grid: Grid, dated: Dated, columns: list[int]) -> int | None:
             ),
             None,
         )
-    return max(rows, key=merit, default=None)
+    named = [i for i in rows if not _holds_dates(grid, dated, i, columns)]
+    if not any(grid.filled[i, columns].sum() > len(columns) // 2 for i in named):
+        named = rows
+    return max(named, key=merit, default=None)
 
 
 def titles(grid: Grid, header: int | None) -> list[str]:
@@ -75,23 +94,53 @@ def titles(grid: Grid, header: int | None) -> list[str]:
     return [grid.as_name(grid.text(header, j)) for j in range(grid.width)]
 
 
-def series_names(grid: Grid, dated: Dated, header: int | None, columns: list[int]) -> list[str]:
-    """A name for each column: from the header and, where that repeats, from the rows near it."""
+def series_names(
+    grid: Grid, dated: Dated, header: int | None, columns: list[int], headings: dict[int, str]
+) -> list[str]:
+    """A name for each column: from the header and, where that repeats, from the `headings` among
+    the columns or the rows near it."""
     if header is None:
         return [f"series {k}" for k in range(1, len(columns) + 1)] if columns[1:] else ["value"]
     own = titles(grid, header)
     parts = {header: [own[j] for j in columns]}
-    for i in sorted(_rows_above(dated), key=lambda i: _rank(_label(grid, dated, i)) < 0):
+    if headings and (blocks := block_names(headings, columns, parts[header])):
+        parts[-1] = blocks
+    # Of tables side by side, each may have its title over its dates.
+    spanned = sorted({*columns, *dated.twins, *dated.axis.columns}) if dated.twins else columns
+
+    def lateness(i: int) -> tuple[bool, bool]:
+        return _holds_dates(grid, dated, i, columns), _rank(_label(grid, dated, i)) < 0
+
+    for i in sorted(_rows_above(dated), key=lateness):
         count = len(set(_joined(parts)) - {""})
         if count == len(columns):
             break
-        row = fill_down([grid.text(i, j) for j in columns])
+        texts = dict(zip(spanned, fill_down([grid.text(i, j) for j in spanned]), strict=True))
+        row = [texts[j] for j in columns]
         wider = {header: fill_down(parts[header])} | {k: v for k, v in parts.items() if k != header}
         if i != header and len(set(_joined(wider | {i: row})) - {""}) > count:
             parts = wider | {i: row}
-    names = _joined(parts)
-    _check_names(grid, dated, header, columns, names)
-    return names
+    _check_names(grid, dated, header, columns, _joined(parts))
+    if grid.transposed:
+        annotated = grid.width > len(columns) + len(dated.axis.columns)
+    else:
+        annotated = grid.height > len(dated.all_rows) + 1
+    if annotated:
+        parts = {i: without_footnote_marks(texts) for i, texts in parts.items()}
+    return _joined(parts)
+
+
+def without_footnote_marks(texts: list[str]) -> list[str]:
+    """ "Food (1)" is "Food", unless the mark alone tells it from another of the texts."""
+    bare = {text: _unmarked(text) for text in texts}
+    counts = Counter(bare.values())
+    return [bare[text] if bare[text] and counts[bare[text]] == 1 else text for text in texts]
+
+
+def _unmarked(text: str) -> str:
+    if text.count(")") > text.count("("):
+        text = re.sub(r"(?:,?\s?(?<![0-9])[1-9]\)){1,3}$", "", text)
+    return text[:-40] + _FOOTNOTE_MARKS.sub("", text[-40:])
 
 
 def _joined(parts: dict[int, list[str]]) -> list[str]:
@@ -118,12 +167,17 @@ def _check_names(
 
 
 def check_undated(
-    grid: Grid, dated: Dated, header: int | None, columns: list[int], notes: list[str]
+    grid: Grid,
+    dated: Dated,
+    header: int | None,
+    columns: list[int],
+    headings: Iterable[int],
+    notes: list[str],
 ) -> None:
     """Figures without a date are an error, unless they are plainly totals or metadata."""
     first, last = dated.all_rows[[0, -1]]
     undated = np.asarray(grid.filled[:, columns].any(axis=1))
-    undated[dated.all_rows] = False
+    undated[dated.all_rows] = undated[list(headings)] = False
     undated[: header + 1 if header is not None and header < first else first] = False
     above = {tuple(grid.cells[i, columns]) for i in _rows_above(dated)}
     left_out, flags = [], 0

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from amb.io.cells import words
-from amb.io.cells.grid import Grid, check_size
+from amb.io.cells.grid import JOINER, Grid, check_size
 from amb.io.cells.values import read_figures
 from amb.io.layouts.axis import Dated, date_rows
 from amb.io.layouts.columns import Roles, assign_roles
-from amb.io.layouts.headers import JOINER, check_undated, series_names
+from amb.io.layouts.headers import check_undated, series_names
 from amb.io.layouts.layout import Layout
 from amb.io.layouts.periods import LONE_YEARS
 from amb.io.options import ReadOptions, option
@@ -25,12 +25,12 @@ def tabulate(layout: Layout, options: ReadOptions, notes: list[str]) -> Table:
     notes.extend(layout.notes)
     dated = date_rows(grid, layout.axes, options, notes)
     roles = assign_roles(grid, dated, options, notes)
-    check_undated(grid, dated, roles.header, roles.figures, notes)
+    check_undated(grid, dated, roles.header, roles.figures, roles.heading_rows, notes)
     groups = np.zeros_like(dated.rows) if roles.groups is None else roles.groups
     width = len(roles.figures)
     count = (int(groups.max()) + 1) * width
     check_size(series=count, cells=count * len(dated.index))
-    _check_repeats(grid, dated, roles, groups)
+    repeats = dict(_with_a_period_twice(grid, dated, roles, groups))
     _check_spellings(grid, dated, roles, groups)
     names = _names(grid, dated, roles)
 
@@ -43,8 +43,9 @@ def tabulate(layout: Layout, options: ReadOptions, notes: list[str]) -> Table:
     if roles.groups is not None:
         faults |= dict(_with_a_stray_date(grid, dated, groups, width))
     faults |= dict(_with_text(grid, dated, roles.figures, groups, figures))
-    values[:, list(faults)] = np.nan
-    problems = {names[k]: f"The series {names[k]!r} {faults[k]}" for k in sorted(faults)}
+    reasons = {k: f"The series {names[k]!r} {fault}" for k, fault in faults.items()} | repeats
+    values[:, list(reasons)] = np.nan
+    problems = {names[k]: reasons[k] for k in sorted(reasons)}
     frame = pd.DataFrame(values, index=dated.index, columns=names, copy=False)
     return Table(frame, problems, tuple(notes))
 
@@ -125,7 +126,7 @@ def _with_a_stray_date(
 
 
 def _names(grid: Grid, dated: Dated, roles: Roles) -> list[str]:
-    names = series_names(grid, dated, roles.header, roles.figures)
+    names = series_names(grid, dated, roles.header, roles.figures, roles.heading_columns)
     if roles.keys is None or roles.keys == [""]:
         return names
     names = (
@@ -136,19 +137,31 @@ def _names(grid: Grid, dated: Dated, roles: Roles) -> list[str]:
     return names
 
 
-def _check_repeats(grid: Grid, dated: Dated, roles: Roles, groups: Integers) -> None:
-    repeated = dated.repeats(groups)
-    if repeated.any():
-        second = int(repeated.argmax())
-        first = int(
-            ((groups == groups[second]) & (dated.positions == dated.positions[second])).argmax()
-        )
-        period = period_labels(dated.index)[dated.positions[second]]
-        series = f" of {roles.keys[groups[second]]!r}" if roles.keys and roles.keys[0] else ""
+def _with_a_period_twice(
+    grid: Grid, dated: Dated, roles: Roles, groups: Integers
+) -> Iterator[tuple[int, str]]:
+    """Such a series of a long table fails alone. Where all share their dates, all fail."""
+    repeated = np.flatnonzero(dated.repeats(groups))
+    if not len(repeated):
+        return
+    width, labels = len(roles.figures), period_labels(dated.index)
+    slots = groups * len(dated.index) + dated.positions
+    distinct, firsts = np.unique(slots, return_index=True)
+    sizes = np.bincount(groups)
+    found = np.unique(groups[repeated], return_index=True, return_counts=True)
+    for group, start, count in zip(*found, strict=True):
+        second = repeated[start]
+        first = firsts[np.searchsorted(distinct, slots[second])]
         one, other = (grid.quote(int(dated.rows[k]), dated.axis.column) for k in (first, second))
-        raise InputError(
-            f"The period {period}{series} is there twice: {one} and {other}. Correct or remove one."
-        )
+        series = f" of {roles.keys[group]!r}" if roles.keys and roles.keys[0] else ""
+        remedy = "Correct or remove one."
+        if 3 * count > sizes[group]:
+            remedy = "So are most: if these are different series, give each a label of its own."
+        period = labels[dated.positions[second]]
+        reason = f"The period {period}{series} is there twice: {one} and {other}. {remedy}"
+        if len(sizes) == 1:
+            raise InputError(reason)
+        yield from ((k, reason) for k in range(group * width, (group + 1) * width))
 
 
 def _check_spellings(grid: Grid, dated: Dated, roles: Roles, groups: Integers) -> None:

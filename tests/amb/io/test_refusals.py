@@ -151,3 +151,12 @@ def test_missing_file_suggests_its_neighbour(tmp_path):
 def test_options_check_themselves(name):
     with pytest.raises(InputError, match=f"{name} must be"):
         ReadOptions(**{name: "nonsense"})
+
+
+@pytest.mark.parametrize("members", [1, 50])
+def test_gzip_past_the_limit_is_not_written_out(monkeypatch, tmp_path, members):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"1," * (50_000 // members)) * members)
+    monkeypatch.setattr("amb.io.cells.sources.MAX_BYTES", 10_000)
+    monkeypatch.delattr("tempfile.TemporaryFile")
+    with pytest.raises(InputError, match="limit of 10,000 bytes"):
+        read(tmp_path / "a.gz")

@@ -5,6 +5,7 @@ from datetime import date
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 import xlwt
 
 from amb.io import read, read_table
@@ -138,3 +139,42 @@ def test_damaged_workbook(tmp_path):
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(InputError, match="Cannot read"):
         read(path)
+
+
+def test_newer_error_value_is_a_gap(tmp_path):
+    path = xlsx(tmp_path / "a.xlsx", Data=[*ROWS[:4], [ROWS[4][0], "#REF!"], *ROWS[5:]])
+    assert read(edited(path, b"#REF!", b"#SPILL!")).dropna().equals(CLEAN.drop(INDEX[3]))
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_day_numbers_count_from_the_workbooks_first_day(tmp_path, from_1904):
+    zero = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
+    rows = [ROWS[0], *([(day - zero).days, value] for day, value in ROWS[1:])]
+    old = xlwt.Workbook()
+    old.dates_1904 = from_1904
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx", {"date_1904": from_1904}) as new:
+        for sheet in (old.add_sheet("Data"), new.add_worksheet()):
+            for i, (day, value) in enumerate(rows):
+                sheet.write(i, 0, day)
+                sheet.write(i, 1, value)
+    old.save(tmp_path / "a.xls")
+    for path in tmp_path.iterdir():
+        table = read_table(path)
+        assert table.frame.equals(CLEAN)
+        assert any("1904" in note for note in table.notes) == from_1904
+
+
+def test_formula_that_was_never_calculated_is_not_zero(tmp_path):
+    path = tmp_path / "a.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet("About")
+        sheet = book.add_worksheet("Data")
+        sheet.write_column("AA3", ["Month", *INDEX.astype(str)])
+        sheet.write_column("AB3", ["food", 0, "=AB4+1", 5, 5, 5, 5])
+        sheet.write_formula("AB6", "=2+2", None, 4)
+        sheet.write_array_formula("AB7:AB8", "{=AB4:AB5}")
+    table = read_table(path)
+    assert table.frame["food"][:6].fillna(-1).tolist() == [0, -1, 4, -1, -1, 5]
+    assert any("never calculated" in note and "cell AB5" in note for note in table.notes)
+    saved_by_excel = edited(path, b' fullCalcOnLoad="1"', b"")
+    assert read(saved_by_excel)["food"][:6].tolist() == [0, 0, 4, 0, 0, 5]
