@@ -106,7 +106,10 @@ def _holds_figures(sample: list[str]) -> bool:
     """A quick test that spares most columns of a wide table the search for dates."""
     some = sample[len(sample) // 2 :: len(sample) // 16 + 1]
     return len(sample) > 30 and all(
-        AMOUNT.fullmatch(text) and not is_small_count(text) and not is_year(text) for text in some
+        AMOUNT.fullmatch(text)
+        and not is_small_count(text)
+        and not (text[:4].isdigit() and is_year(text))
+        for text in some
     )
 
 

@@ -35,7 +35,7 @@ class Roles:
 
 
 def assign_roles(grid: Grid, dated: Dated, options: ReadOptions, notes: list[str]) -> Roles:
-    others = [j for j in range(grid.width) if j not in dated.axis.columns | dated.twins]
+    others = sorted({*range(grid.width)} - dated.axis.columns - dated.twins)
     used = np.asarray(grid.filled[dated.rows].any(axis=0))
     numeric = [j for j in others if used[j] and _is_numeric(grid, dated.rows, j)]
     header = header_row(grid, dated, numeric or others)

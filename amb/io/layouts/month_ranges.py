@@ -26,10 +26,12 @@ def _quarter(text: str) -> str:
 def range_column(grid: Grid) -> int | None:
     """Alone, 10-12 or 2016/1-3 is a month or a day. A column with all four ranges settles it."""
     for j in range(min(grid.width, SEARCHED)):
-        texts = [text for text in grid.sample(j) if not is_year(text)]
+        texts = grid.sample(j)
         found = [quarter[-2:] for text in texts if (quarter := _quarter(text))]
-        numbered = sum(len(text) <= 14 and bool(re.search("[0-9]", text)) for text in texts)
-        if len(set(found)) == 4 and len(found) >= 0.7 * numbered:
+        if len(set(found)) < 4:
+            continue
+        numbered = [text for text in texts if len(text) <= 14 and re.search("[0-9]", text)]
+        if len(found) >= 0.7 * sum(not is_year(text) for text in numbered):
             return j
     return None
 

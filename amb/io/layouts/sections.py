@@ -11,10 +11,12 @@ def lone_texts(grid: Grid, rows: Iterable[int]) -> dict[int, str]:
     """The text of each of `rows` that holds one text and at most marks for missing values."""
     found = {}
     for i in rows:
+        if is_number(grid.text(i, -1)):  # settles most rows of a large table at once
+            continue
         cells = (grid.text(i, j) for j in grid.filled[i].nonzero()[0])
         texts = (text for text in cells if not is_missing(text))
         text = next(texts, "")
-        if text and not (is_number(text) or readings(text) or next(texts, "")):
+        if text and not (next(texts, "") or is_number(text) or readings(text)):
             found[i] = text
     return found
 
