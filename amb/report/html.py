@@ -24,8 +24,8 @@ def document(page: Page) -> str:
     assets = files("amb.report") / "assets"
     plotly = files("plotly") / "package_data" / "plotly.min.js"
     scripts = [plotly, assets / "charts.js", assets / "overview.js", assets / "report.js"]
-    template = _environment().get_template("report.html")
-    return _encodable(
+    template = environment().get_template("report.html")
+    return encodable(
         template.render(
             page=page,
             version=__version__,
@@ -36,16 +36,16 @@ def document(page: Page) -> str:
 
 
 def fragment(page: Page) -> str:
-    return _encodable(_environment().get_template("notebook.html").render(page=page))
+    return encodable(environment().get_template("notebook.html").render(page=page))
 
 
-def _encodable(text: str) -> str:
+def encodable(text: str) -> str:
     """A name from a damaged file may hold half a surrogate pair."""
     return text.encode("utf-8", "replace").decode("utf-8")
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("amb.report", "assets"),
         autoescape=True,

@@ -4,22 +4,32 @@ from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from amb.engine.fitting.disturbances import stated
 from amb.engine.fitting.mixed import level_spec, log_spec
 from amb.settings.spec import Spec
 from tramo import InputError, Span
+from tramo.disturbances.kinds import Turbulence
 from tramo.regressors.outliers import Outlier
 
 # Choices of a model that mean nothing once another setting has changed.
 _DEPENDENT = {
     "method": ("x11", "structural"),
-    "transform": ("x11", "structural", "set_aside", "starting_values", "leap_year", "constant"),
+    "transform": (
+        "x11",
+        "structural",
+        "set_aside",
+        "starting_values",
+        "leap_year",
+        "constant",
+        "bounds",
+    ),
     "arima": ("starting_values", "seasonal"),
     "seasonal": ("starting_values", "arima"),
     "country": ("calendar",),
     "trading_days": ("stock_day", "stochastic_td", "month_groups", "length_of_period"),
 }
 # Lists to which the engine adds what it finds.
-_LISTS = ("interventions", "set_aside", "turbulent", "seasonal_breaks")
+_LISTS = ("interventions", "set_aside", "turbulent", "volatility_changes", "seasonal_breaks")
 
 
 def amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[str] = ()) -> Spec:
@@ -60,9 +70,23 @@ def _amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[
             before, after = outlier_names([*before, *dropped], span), outlier_names(after, span)
         if not any(isinstance(each, str) for each in (own, before, after)):
             changes[name] = list(dict.fromkeys([*(x for x in own if x not in before), *after]))
+    # A turbulent stretch takes the place of the outliers that were found in it.
+    stretches = [
+        x for x in {*stated(new, span)} - {*stated(old, span)} if isinstance(x, Turbulence)
+    ]
+    given = outlier_names(new.interventions, span)
+    changes["interventions"] = [
+        name
+        for name in changes["interventions"]
+        if name in given or not any(_within(name, one, span) for one in stretches)
+    ]
     gone = {*model.interventions} - {*changes["interventions"]}
     changes["coefficients"] = _merged(model.coefficients, old.coefficients, new.coefficients, gone)
     return replace(model, **changes)
+
+
+def _within(name: str, stretch: Turbulence, span: Span) -> bool:
+    return stretch.first <= Outlier.parse(name, span).first <= (stretch.last or span.stop)
 
 
 def _merged(

@@ -11,6 +11,7 @@ from amb.production.policies.steps import rerun
 from amb.series.effects import Prior
 from amb.settings.spec import Spec
 from tramo import InputError
+from tramo.regarima import RegArima
 from tramo.regressors.outliers import is_outlier_name
 
 _SAME = 1e-7  # of the series' size
@@ -26,8 +27,9 @@ def scaled_release(release: Release, factor: float) -> Release:
         raise InputError("Its bounds would have to change with it.")
     factors, left = release.factors, release.window_break
     amounts = {name: values * factor for name, values in factors.amounts.items()}
+    before = rerun(release)
     specs = {
-        name: scaled_spec(getattr(release, name), factor, release.model)
+        name: _scaled_spec(getattr(release, name), factor, before.preadjusted.fit)
         for name in ("spec", "model", "fixed")
     }
     scaled = replace(
@@ -38,22 +40,26 @@ def scaled_release(release: Release, factor: float) -> Release:
         window_break=left and replace(left, size=left.size * factor),
         **specs,  # type: ignore[arg-type]
     )
-    wanted, tried = rerun(release).values()["sa"] * factor, rerun(scaled)
+    wanted, tried = before.values()["sa"] * factor, rerun(scaled)
     if np.abs(tried.values()["sa"] - wanted).max() <= _SAME * np.abs(wanted).max():
         return scaled
     fixed = frozen_spec(run(tried.observed, scaled.model), True)
     return replace(scaled, fixed=fixed, notes=("Its coefficients were estimated again.",))
 
 
-def scaled_spec(spec: Spec, factor: float, model: Spec) -> Spec:
-    """`spec` for the series times `factor`, where `model` is the model in force."""
+def _scaled_spec(spec: Spec, factor: float, fit: RegArima) -> Spec:
+    """In levels, the coefficients of regressors are in the unit of the series."""
+    regression = {name for regressor in fit.regressors for name in regressor.names}
+
+    def has_unit(name: str) -> bool:
+        return not fit.log and (name in regression or is_outlier_name(name))
 
     def scaled(prior: Prior) -> Prior:
         values = {label: value * factor for label, value in prior.values}
         return replace(prior, values=values) if prior.mode == "amount" else prior
 
     coefficients = {
-        name: value * factor if _has_unit(name, model) else value
+        name: value * factor if has_unit(name) else value
         for name, value in spec.coefficients.items()
     }
     return replace(
@@ -62,11 +68,3 @@ def scaled_spec(spec: Spec, factor: float, model: Spec) -> Spec:
         priors=[scaled(prior) for prior in spec.priors],
         constant=spec.constant and spec.constant * factor,
     )
-
-
-def _has_unit(name: str, model: Spec) -> bool:
-    if model.transform == "mixed":  # its calendar effects are in logs
-        own = name in (regressor.name for regressor in model.regressors)
-        in_levels = own and model.regressor_components.get(name) != "calendar"
-        return in_levels or name == "mean" or is_outlier_name(name)
-    return model.transform == "none" and name.rstrip("0123456789") not in ("ar", "ma", "sar", "sma")

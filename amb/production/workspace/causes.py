@@ -39,6 +39,10 @@ _CHOICES = (
     "length_of_period",
     "easter",
     "bridging_days",
+    "turbulent",
+    "noisy_months",
+    "volatility_changes",
+    "seasonal_breaks",
 )
 
 
@@ -56,6 +60,7 @@ def model_changes(last: Release, new: Release) -> list[str]:
 
 def _choices(model: Spec) -> dict[str, object]:
     choices = {name: getattr(model, name) for name in _CHOICES}
+    choices |= {n: ", ".join(map(str, x)) or "none" for n, x in choices.items() if type(x) is tuple}
     holidays = model.moving_holidays
     choices["moving_holidays"] = holidays if holidays == "none" else [h.name for h in holidays]
     if model.x11:
@@ -109,6 +114,9 @@ def _steps(last: Release, new: Release) -> Iterator[tuple[str, Observed, Spec]]:
     regressors = last.spec != new.spec and same_settings(last.spec, new.spec)
     shifted = new.span.start != last.span.start
     revised = shifted or regressors or changed(last, new.raw, new.span)[:count].any()
+    # A run on a wrong value that was frozen shows that value, and nothing that was held back.
+    closed = last.policy.first_open(last.span) - new.span.start
+    held_back &= not (reopened and changed(last, new.raw, new.span)[: max(closed, 0)].any())
     longer = new.span.stop > last.span.stop
     if held_back or (new.action == "fixed" and not revised and not longer):
         yield "held_back", observed_of(last.raw, last.span), last.fixed

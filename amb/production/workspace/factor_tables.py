@@ -14,6 +14,7 @@ from amb.production.workspace.state import (
     CALENDAR,
     FORECAST,
     FORECAST_CALENDAR,
+    RAW,
     SEASONAL,
     Entry,
     Figures,
@@ -57,11 +58,13 @@ def _implied(entry: Entry, span: Span, name: str, mode: str) -> Array:
         return np.where(second != 0, first / second, np.nan)
 
 
-def with_factors(entry: Entry, before: Entry, factors: Factors, whole: Span) -> Entry:
+def with_factors(
+    entry: Entry, before: Entry, factors: Factors, transform: str, whole: Span
+) -> Entry:
     """The entry with its mode, and with what `factor_table` and the forecasts need stored."""
-    assert entry.release is not None
-    span, figures = entry.release.span, entry.without(SEASONAL, CALENDAR)
-    mode, fresh = _in_mode(factors, entry.release.model.transform)
+    raw, figures = entry.figures[RAW], entry.without(SEASONAL, CALENDAR)
+    span = replace(whole, start=raw.start, length=len(raw.values))
+    mode, fresh = _in_mode(factors, transform)
     stayed = (entry.over(whole, "sa") == before.over(whole, "sa")) & (mode == mode_of(before))
     for name in (SEASONAL, CALENDAR):
         own, old = Figures(span.start, fresh[name]).over(whole), factor_table(before, whole, name)

@@ -134,7 +134,7 @@ def _entry(name: str, outcome: Outcome, state: State, panel: Panel) -> Entry:
         causes=outcome.causes,
     )
     entry = with_fitted(with_source(entry, before, span), before, span)
-    return with_factors(entry, before, outcome.factors, span)
+    return with_factors(entry, before, outcome.factors, release.model.transform, span)
 
 
 def _after_indirect(release: Release, before: Entry) -> Release:

@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.production.policies.release import percent_base
 from amb.production.workspace.causes import CAUSES
-from amb.production.workspace.state import RAW, Entry, State, closed_periods, differs
+from amb.production.workspace.state import RAW, Entry, State, closed_periods
 from tramo import Span
 from tramo.arrays import Array, Flags
 
@@ -69,16 +69,21 @@ def report_of(name: str, entry: Entry, state: State, last: State) -> dict[str, A
 def measures(entry: Entry, before: Entry, span: Span) -> dict[str, Any]:
     """How many figures are new, were revised and moved, and the largest move."""
     old, new = before.over(span, "sa"), entry.over(span, "sa")
-    revised = ~np.isnan(old) & differs(before.over(span, RAW), entry.over(span, RAW))
+    revised = ~np.isnan(old) & _revised(before.over(span, RAW), entry.over(span, RAW))
     counts = {"new_periods": np.isnan(old) & ~np.isnan(new), "revised_raw": revised}
     return {key: int(x.sum()) for key, x in counts.items()} | _largest_move(entry, old, new, span)
+
+
+def _revised(old: Array, new: Array) -> Flags:
+    """By more than the last bits, which a rescaling or a spreadsheet may change."""
+    return ~np.isclose(old, new, rtol=1e-12, atol=0, equal_nan=True)
 
 
 def _on_data(name: str, entry: Entry, before: Entry, state: State) -> Iterator[str]:
     span = state.span
     was, stays = (~np.isnan(each.over(span, "sa")) for each in (before, entry))
     old, new = before.over(span, RAW), entry.over(span, RAW)
-    revised = was & stays & differs(old, new)
+    revised = was & stays & _revised(old, new)
     if (emptied := revised & np.isnan(new)).any():
         yield f"Published raw values are now missing, and count as gaps: {listed(emptied, span)}."
     if ignored := int(revised[: state.closed(name, entry.figures["sa"], span)].sum()):

@@ -185,11 +185,10 @@ class Storage:
         for name, entry in traced.items():
             if SOURCE in entry.figures:
                 entries[name] = replace(entries[name], figures=entry.figures)
-        for name, key, digest, report, has_factors in self.execute(
-            "SELECT name, id, now.release, made.report, factors.series FROM entries now "
+        for name, key, digest, report in self.execute(
+            "SELECT name, id, now.release, made.report FROM entries now "
             "JOIN series ON now.series = id "
             "JOIN entries made ON made.series = id AND made.vintage = now.released "
-            "LEFT JOIN factors ON factors.series = id AND factors.released = now.released "
             "WHERE now.vintage = ? AND now.release IS NOT NULL",
             (number,),
         ).fetchall():
@@ -199,11 +198,13 @@ class Storage:
             found = {"factors": MODES.get(model["transform"], MIXED)}
             found |= {"verdict": json.loads(report).get("verdict", "")} if releases else {}
             entry = replace(entry, report={**found, **entry.report})
-            if releases or has_factors:
-                own = entry.release or self._release(
-                    key, entry.released, digest, entry.figures, span
-                )
-                entry = with_factors(replace(entry, release=own), Entry(), own.factors, span)
+            raw = entry.figures[RAW].values
+            if (
+                factors := entry.release.factors
+                if entry.release
+                else self._factors(key, entry.released, raw)
+            ):
+                entry = with_factors(entry, Entry(), factors, model["transform"], span)
             entries[name] = entry
         return entries
 
@@ -264,9 +265,7 @@ class Storage:
         span: Span,
     ) -> Release:
         own, raw = self._documents.stored(digest), figures[RAW]
-        query = "SELECT json FROM factors WHERE series = ? AND released = ?"
-        row = self.execute(query, (key, released)).fetchone()
-        factors = json.loads(row[0]) if row else {"basis": None, "divisors": {}, "amounts": {}}
+        factors = self._factors(key, released, raw.values)
         release = Release(
             span=replace(span, start=raw.start, length=len(raw.values)),
             raw=raw.values,
@@ -275,15 +274,22 @@ class Storage:
             action=own["action"],
             reviewed=own["reviewed"],
             **{name: self._documents.spec(own[name]["document"]) for name in _SPECS},
-            factors=Factors(
-                _array(factors["basis"]) if factors["basis"] else raw.values,
-                {name: _array(values) for name, values in factors["divisors"].items()},
-                {name: _array(values) for name, values in factors["amounts"].items()},
-            ),
+            factors=factors or Factors(raw.values, {}, {}),
             window_break=own["break"] and Break(**own["break"]),
             notes=tuple(self._documents.get(own["notes"]["document"])),
         )
-        return release if row else with_factors_again(release, self._basis(key, released or 0))
+        return release if factors else with_factors_again(release, self._basis(key, released or 0))
+
+    def _factors(self, key: int, released: int | None, raw: Array) -> Factors | None:
+        query = "SELECT json FROM factors WHERE series = ? AND released = ?"
+        if not (row := self.execute(query, (key, released)).fetchone()):
+            return None
+        factors = json.loads(row[0])
+        return Factors(
+            _array(factors["basis"]) if factors["basis"] else raw,
+            {name: _array(values) for name, values in factors["divisors"].items()},
+            {name: _array(values) for name, values in factors["amounts"].items()},
+        )
 
     def _basis(self, key: int, number: int) -> Array:
         """The raw data of the run whose factors a series used in a vintage."""

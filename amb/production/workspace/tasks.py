@@ -12,9 +12,10 @@ from amb.production.workspace.causes import outliers_of
 from amb.production.workspace.inputs import Command
 from amb.production.workspace.standing import corrected, fitted_to, source_of
 from amb.production.workspace.state import FAILED, RAW, RETIRED, Entry, State, differs
-from tramo import InputError
+from tramo import InputError, Span
 from tramo.arrays import Array
 from tramo.errors import naming
+from tramo.regressors.outliers import Outlier
 
 
 def opened_by(request: Command, state: State, panel: Panel, draft: State | None) -> dict[str, int]:
@@ -67,8 +68,7 @@ def _task(name: str, state: State, panel: Panel, request: Command, base: State) 
     elif earlier == REVIEW or (earlier == KEEP_MODEL and same_settings(old_spec, spec)):
         asked = earlier
     if last and (opened := state.opened.get(name)) is not None:
-        # Coefficients that were fitted to the wrong value would spoil the opened figures again.
-        if not asked and corrected(before, fitted_to(before, span), values, span).any():
+        if not asked and _rests_on_wrong_values(before, values, span):
             asked = REVIEW
         sources = np.where(last.span.ordinals >= opened, source_of(before, last.span), last.raw)
         last = replace(last, raw=sources)
@@ -84,6 +84,15 @@ def _task(name: str, state: State, panel: Panel, request: Command, base: State) 
         dropped=dropped,
         first_model=request.models.get(name),
     )
+
+
+def _rests_on_wrong_values(entry: Entry, values: Array, span: Span) -> bool:
+    """Whether its coefficients were fitted to one, or its model has an outlier for one."""
+    assert entry.release is not None
+    wrong = span.ordinals[corrected(entry, source_of(entry, span), values, span)]
+    outliers = [Outlier.parse(name, span).first for name in outliers_of(entry.release)]
+    misfitted = corrected(entry, fitted_to(entry, span), values, span)
+    return bool(misfitted.any() or np.isin(outliers, wrong).any())
 
 
 def _stays(name: str, state: State, values: Array, request: Command, draft: State) -> bool:

@@ -23,8 +23,8 @@ def cli(tmp_path, monkeypatch, capsys):
     return lambda line: (run(["workspace", *shlex.split(line)]), *capsys.readouterr())
 
 
-def blocks(language):
-    return "".join(re.findall(rf"```{language}\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL))
+def blocks(language, page=MANUAL):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
 
 
 def test_the_manual_walks_through_a_year(cli):
@@ -82,3 +82,16 @@ def test_bad_usage_stores_nothing(cli, line, message):
     status, _, err = cli(line)
     assert (status, message in err) == (2, True), err
     assert Path("w.amb").read_bytes() == before
+
+
+def test_the_recipes_run_as_typed(cli):
+    recipes = MANUAL.with_name("releases.md")
+    exec(blocks("python", recipes), {})
+    for line in blocks("sh", recipes).splitlines():
+        status, _, err = cli(line.removeprefix("amb workspace "))
+        assert status == 0, (line, err)
+    workspace = amb.Workspace("shop.amb")
+    assert {"withdraw", "rescale", "edit"} <= {*workspace.log()["command"]}
+    assert workspace.vintage().table("raw").loc["2000"].mean().tolist() == pytest.approx([100] * 2)
+    assert not workspace.vintage().series["look"].str.contains("changed since").any()
+    assert workspace.model("equipment").turbulent == ("2008-11:2009-06",)

@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from amb.production.policies.scaling import scaled_release, scaled_spec
+from amb.production.policies.scaling import scaled_release
 from amb.production.workspace.factor_tables import ADDITIVE, MULTIPLICATIVE, mode_of
 from amb.production.workspace.inputs import Command
 from amb.production.workspace.refreshing import Workers, next_state
@@ -120,8 +120,8 @@ def _scaled(last: State, factors: Mapping[str, float], raw: Mapping[str, Array])
         if release := entry.release:
             with naming(f"{name!r} cannot be rescaled"):
                 release = replace(scaled_release(release, factor), raw=figures[RAW].values)
-            if (own_spec := scaled_spec(spec, factor, release.model)) != spec:
-                specs[name] = own_spec
+            if entry.release and spec == entry.release.spec != release.spec:
+                specs[name] = release.spec
         entries[name] = replace(entry, figures=figures, release=release)
     return replace(last, plan=last.plan.with_specs(specs), entries=entries)
 

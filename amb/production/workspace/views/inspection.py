@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -46,9 +46,11 @@ class Inspection:
     def _new(self) -> Entry:
         return self._changes._state.entries[self.name]
 
-    @property
+    @cached_property
     def span(self) -> Span:
-        return self._changes._state.span
+        """The series' own, or the workspace's if it has no figures."""
+        whole, sa = self._changes._state.span, self._new.figures.get("sa")
+        return replace(whole, start=sa.start, length=len(sa.values)) if sa else whole
 
     @cached_property
     def row(self) -> dict[str, Any]:
