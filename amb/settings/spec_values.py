@@ -55,6 +55,8 @@ def plain(value: Any) -> Any:
         return differences(value)
     if isinstance(value, Mapping):
         return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, tuple) and set(map(type, value)) == {float} and not math.isnan(sum(value)):
+        return list(value)  # a regressor's values, which are many
     if isinstance(value, list | tuple):
         return dict(value) if _are_named_numbers(value) else [plain(entry) for entry in value]
     if isinstance(value, float) and math.isnan(value):  # JSON has no NaN; float() reads this

@@ -44,7 +44,7 @@ def account(group: Group, vintage: Vintage, **sharing: Any) -> Iterator[dict[str
         for name, item in group.items.items()
         if sa[name].notna().any()
     }
-    compared = map_by_key(_other_runs, tasks, "Comparing", **sharing)
+    compared = map_by_key(_other_runs, tasks, "Comparing", least_per_worker=10, **sharing)
     stored = list(group.stored.sa) if group.stored else []
     for name, item in group.items.items():
         row = {"workspace": group.name, "series": name} | identity(item)

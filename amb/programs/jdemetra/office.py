@@ -68,7 +68,11 @@ class Office:
     @property
     def description(self) -> str:
         count = sum(len(group.items) for group in self.groups)
-        return f"{count:,} series in {', '.join(group.name for group in self.groups)}"
+        names = [group.name for group in self.groups]
+        tables = (
+            ", ".join(names) if len(names) <= 3 else f"{len(names)} processings and frequencies"
+        )
+        return f"{count:,} series in {tables}"
 
 
 def read_office(path: Path, data: Path | None) -> Office:
