@@ -2,10 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -22,12 +25,43 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     Numba notices a change only in the file of the cached function. So a kernel calls no kernel of
     another file. `kernel.py_func` is the interpreted original.
     """
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the install nor the home folder is writable
-        compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    if hasattr(compiled, "enable_caching"):  # not under NUMBA_DISABLE_JIT
+        with suppress(RuntimeError):  # neither the install nor the home folder is writable
+            compiled._cache = _ForgivingCache(function)
     compiled.is_amb_kernel = True
     return cast("Callable[P, R]", compiled)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A power cut can leave an empty file in the cache, and a full disk takes no new one."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception as error:  # unpickling a damaged file can raise anything
+            _log.info("A cached kernel in %s is compiled again (%r).", self.cache_path, error)
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception as error:
+            # Numba writes the index first, which may now point to an older kernel's file.
+            with suppress(OSError):
+                self.flush()
+            _say_not_kept(getattr(error, "strerror", None) or "a file there is damaged")
+
+
+@cache
+def _say_not_kept(reason: str) -> None:
+    _log.warning(
+        "The compiled kernels cannot be kept (%s), so each run compiles them again. "
+        "NUMBA_CACHE_DIR names another folder for them.",
+        reason,
+    )
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import os
+import sys
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent import futures
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
 
 from amb.engine.bands import require_count
+from amb.production.executors import Executor
 from amb.production.processes import Processes, can_fork
 from amb.progress import track
 from tramo.errors import InputError
@@ -23,9 +25,9 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 MAX_WORKERS = 1024
+MAX_WORKERS_ON_WINDOWS = 61  # it cannot wait for more at once
 LARGEST_CHUNK = 32  # a fifth of a second of automatic runs, against a millisecond to hand it over
 ATTEMPTS = 2  # of an item on its own, since a worker may die of something else
-_CHUNKS_ON_EXECUTOR = 2048
 
 _log = logging.getLogger("amb")
 
@@ -76,7 +78,7 @@ def map_in_workers(
         work, queue = partial(_attempt_all, function), _Queue(len(items))
         if executor is not None:
             try:
-                yield from _drain(queue, items, _Executor(work, executor))
+                yield from _drain(queue, items, Executor(work, executor))
             except futures.BrokenExecutor as error:
                 _log.warning("The executor has stopped (%s); this machine does the rest.", error)
                 queue.recall()
@@ -103,9 +105,13 @@ def _count(workers: int | None, items: int, least: int) -> int:
         count = min(require_count("workers", workers, MAX_WORKERS), items)
     else:
         affinity = getattr(os, "sched_getaffinity", None)
-        cores = len(affinity(0)) if affinity else min(os.cpu_count() or 1, 60)  # Windows' limit
+        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
         # A fresh interpreter needs over a second before it starts work.
         count = min(cores, items // (least if can_fork() else 4 * least))
+    if sys.platform == "win32" and count > MAX_WORKERS_ON_WINDOWS:
+        count = MAX_WORKERS_ON_WINDOWS
+        if workers is not None:
+            _log.warning("Windows allows %d workers, so %d are not used.", count, workers - count)
     # The workers of other pools may not have children.
     return 1 if multiprocessing.current_process().daemon else max(count, 1)
 
@@ -150,7 +156,7 @@ class _Queue:
 
 
 def _drain(
-    queue: _Queue, items: Sequence[Any], pool: "Processes | _Executor"
+    queue: _Queue, items: Sequence[Any], pool: Processes | Executor
 ) -> Iterator[tuple[int, Any]]:
     with closing(pool):
         pool.start()
@@ -167,46 +173,3 @@ def _drain(
                 elif not queue.retry(chunk):
                     yield chunk.start, Failure(f"It was lost {ATTEMPTS} times: {values}.")
             room = pool.capacity
-
-
-class _Executor:
-    """The user's executor, with the methods of `Processes`."""
-
-    capacity = _CHUNKS_ON_EXECUTOR
-
-    def __init__(self, function: Callable[[Any], Any], executor: Any) -> None:
-        if hasattr(executor, "get_executor"):  # Dask
-            executor = executor.get_executor(pure=False)
-        if not callable(getattr(executor, "submit", None)):
-            raise InputError(
-                "executor must be a distributed.Client or a concurrent.futures.Executor; "
-                f"got {executor!r:.80}."
-            )
-        self._function, self._executor = function, executor
-        self._keys: dict[futures.Future[Any], range] = {}
-
-    def start(self) -> None:
-        """Its owner has started it."""
-
-    def submit(self, key: range, task: Any) -> None:
-        try:
-            self._keys[self._executor.submit(self._function, task)] = key
-        except Exception as error:
-            raise futures.BrokenExecutor(str(error)) from error
-
-    def finished(self) -> list[tuple[range, Any]]:
-        futures.wait(self._keys, timeout=1, return_when=futures.FIRST_COMPLETED)
-        # Not the futures that `wait` gives: it misses those cancelled by a shutdown.
-        done = [future for future in self._keys if future.done()]
-        return [(self._keys.pop(future), _outcome(future)) for future in done]
-
-    def close(self) -> None:
-        for future in self._keys:
-            future.cancel()
-
-
-def _outcome(future: "futures.Future[Any]") -> Any:
-    error = futures.CancelledError("cancelled") if future.cancelled() else future.exception()
-    if isinstance(error, futures.BrokenExecutor):
-        raise error
-    return future.result() if error is None else error

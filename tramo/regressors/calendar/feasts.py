@@ -7,6 +7,7 @@ from importlib import import_module
 import numpy as np
 
 from tramo.arrays import Integers
+from tramo.regressors.lending import lendable
 
 EASTERS = ("easter", "orthodox_easter")
 # Days from the Easter Sunday of each feast's own church.
@@ -43,6 +44,7 @@ def easter_days(name: str, years: Integers) -> Integers:
 
 
 @cache
+@lendable
 def lunar_dates(name: str) -> tuple[date, ...]:
     """Every date that the holidays package has. Islamic ones follow the Umm al-Qura calendar."""
     source, table = _LUNAR_TABLES[name]

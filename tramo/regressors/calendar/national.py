@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import Any
@@ -13,6 +13,8 @@ import numpy as np
 from tramo.arrays import Flags
 from tramo.errors import InputError, suggestion
 from tramo.regressors.calendar.rules import Rule, infer_rules
+from tramo.regressors.lending import lendable
+from tramo.regressors.lending import release as release
 
 # The package has the Islamic calendar from 1925 and India's from 2001. Before, it leaves their
 # holidays out of lists that are otherwise complete.
@@ -36,14 +38,35 @@ class Region:
     def covers(self, year: int) -> bool:
         return self.first_year <= year <= self.last_year
 
+    def detached(self) -> "Region":
+        """With plain values in place of the package's own object."""
+        start = date(self.first_year - 1, 1, 1)
+        length = (date(self.last_year + 1, 12, 31) - start).days if _moves_weekend(self) else 7
+        weekends = bytes(self.source.is_weekend(start + timedelta(k)) for k in range(length))
+        return replace(self, source=_Days(frozenset(self.source), start, weekends))
 
-def release() -> str:
-    from holidays.version import __version__
 
-    return f"holidays {__version__}"
+@dataclass(frozen=True)
+class _Days:
+    """The holidays, and from `start` on a flag for each day of the weekend."""
+
+    holidays: frozenset[date]
+    start: date
+    weekends: bytes
+
+    def __contains__(self, day: date) -> bool:
+        return day in self.holidays
+
+    def is_weekend(self, day: date) -> bool:
+        """The first and the last week go on for ever."""
+        place, last_week = (day - self.start).days, len(self.weekends) - 7
+        if place > last_week:
+            place = last_week + (place - last_week) % 7
+        return bool(self.weekends[place if place >= 0 else place % 7])
 
 
 @cache
+@lendable
 def _countries() -> dict[str, str]:
     """The two-letter code, by each code and by name."""
     from holidays.registry import COUNTRIES
@@ -54,6 +77,7 @@ def _countries() -> dict[str, str]:
 
 
 @cache
+@lendable
 def subdivisions(country: str) -> tuple[str, ...]:
     import holidays
 
@@ -84,6 +108,7 @@ def region_code(text: object) -> str:
 
 
 @lru_cache(maxsize=128)
+@lendable
 def region(code: str) -> Region:
     import holidays
 
@@ -159,17 +184,22 @@ def _nearest_rules(place: Region, backward: bool) -> tuple[tuple[str, Rule], ...
     return tuple(rules)
 
 
+def _moves_weekend(place: Region) -> bool:
+    from holidays import HolidayBase
+
+    if isinstance(place.source, _Days):
+        return len(place.source.weekends) > 7
+    rule = getattr(type(place.source), "_get_weekend", None)
+    return rule is None or rule is not getattr(HolidayBase, "_get_weekend", None)
+
+
 @lru_cache(maxsize=4096)
 def weekend_flags(place: Region, year: int) -> Flags:
     """For each day of the year, whether it belonged to the weekend of its time."""
-    from holidays import HolidayBase
-
     start = date(year, 1, 1)
     length = (date(year + 1, 1, 1) - start).days
     # Asking for every day is slow, and needed only where a country redefines its weekend.
-    rule = getattr(type(place.source), "_get_weekend", None)
-    constant = rule is not None and rule is getattr(HolidayBase, "_get_weekend", None)
-    asked = range(7 if constant else length)
+    asked = range(length if _moves_weekend(place) else 7)
     return np.resize([place.source.is_weekend(start + timedelta(k)) for k in asked], length)
 
 
