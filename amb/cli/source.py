@@ -22,7 +22,8 @@ class Source:
     file: Annotated[
         str,
         Argument(
-            metavar="FILE", help="CSV, text, xlsx, xls, ods, Parquet or JSON; - for standard input."
+            metavar="FILE",
+            help="CSV, a workbook, Parquet, JSON, PC-Axis, Stata, SAS or SPSS; - for standard input.",
         ),
     ]
     columns: Annotated[
