@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from amb.cli import adjust, compare, demo, revisions, workspace
+from amb.cli import adjust, compare, demo, revisions, workspace, x13
 from amb.cli.commands import BAD_INPUT, FAULT, add_command, new_app
 from amb.cli.console import say
 from amb.version import __version__
@@ -23,6 +23,7 @@ add_command(app, demo.demo, demo.EXAMPLES)
 add_command(app, adjust.adjust, adjust.EXAMPLES)
 add_command(app, compare.compare, compare.EXAMPLES)
 add_command(app, revisions.revisions, revisions.EXAMPLES)
+app.command("x13", context_settings=x13.CONTEXT)(x13.x13)
 app.add_typer(workspace.app, name="workspace", short_help="Publish release after release.")
 
 

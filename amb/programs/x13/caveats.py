@@ -1,20 +1,23 @@
 """Why the Census program would not repeat a result."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 import seats
 from amb.engine.adjustment import Adjustment
-from amb.engine.conventions import CONVENTIONS
+from amb.engine.conventions import CONVENTIONS, conventions_of
 from seats.allocation import allocate
 from seats.bounds import bounded
 from seats.decomposition import split
+from seats.reduction import is_too_large
 from tramo.arima.polynomials import to_partials
 from tramo.regressors.mean import Mean
 
 # The Census program's limits.
 _MOST_OBSERVATIONS, _MOST_REGRESSORS, _LEAST_FOR_SEATS = 780, 80, 16
+_NEAR_THE_CIRCLE = 0.97
 
 
 def _estimator_caveats(adjustment: Adjustment) -> Iterator[str]:
@@ -32,9 +35,27 @@ def _estimator_caveats(adjustment: Adjustment) -> Iterator[str]:
         )
 
 
+def estimation_caveats(adjustment: Adjustment) -> Iterator[str]:
+    """The models whose likelihood X-13's iterations are known not to climb to the top."""
+    fit = adjustment.preadjusted.fit
+    free = {c.name.rstrip("0123456789") for c in fit.coefficients if not c.fixed}
+    advice = (
+        "X-13 can then stop short of the maximum, or at another peak, and give other figures. "
+        "Compare the log likelihoods."
+    )
+    partials = [*to_partials(fit.model.ma), *to_partials(fit.model.seasonal_ma)]
+    if {"sar", "sma"} <= free or {"ar", "ma"} <= free:
+        yield f"The model's AR and MA terms can offset each other. {advice}"
+    elif free & {"ma", "sma"} and max(map(abs, partials)) > _NEAR_THE_CIRCLE:
+        yield f"The model has an MA root near the unit circle. {advice}"
+
+
 def seats_caveats(adjustment: Adjustment) -> Iterator[str]:
     """The models that X-13's SEATS changes in another way than amb does."""
     model, rules = adjustment.preadjusted.fit.model, seats.CENSUS_RULES
+    if is_too_large(model):
+        yield "X-13's SEATS takes no model of such high orders."
+        return
     takers = {name for name, _ in allocate(model, rules)}
     seasonal_ar, seasonal_ma = (sum(part) for part in (model.seasonal_ar, model.seasonal_ma))
     if not split(bounded(model, rules), rules).admissible:
@@ -80,6 +101,8 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
             f"X-13 has no method {spec.method!r}. The file repeats the regARIMA fit, and "
             "decomposes it by SEATS."
         )
+    if spec.transform == "logit":
+        yield "X-13 fits the logits, but adjusts the series itself; amb adjusts its odds."
     if not fit.seasonal:
         yield "amb took the series as not seasonal; X-13 may take a seasonal out, or save no table."
     if len(fit.sample.gaps) > np.isnan(adjustment.observed.values).sum():
@@ -98,7 +121,9 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
 def _root_caveats(adjustment: Adjustment) -> Iterator[str]:
     preadjusted = adjustment.preadjusted
     ours = preadjusted.decomposed[0]
-    theirs = CONVENTIONS["x13"].decomposed(preadjusted.fit.model)[0]
+    theirs = conventions_of(replace(adjustment.spec, conventions="x13")).decomposed(
+        preadjusted.fit.model
+    )[0]
     if ours.model != theirs.model:
         yield f"amb decomposed {ours.model}; under X-13's bounds that is {theirs.model}."
     elif not _same_roots(ours, theirs):
@@ -120,5 +145,7 @@ def _x11_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13's X-11 refuses all but monthly and quarterly series."
     if adjustment.split().pseudo_additive and (fit.regressors or spec.priors):
         yield "X-13 refuses the pseudo-additive mode beside regression effects or priors."
+    if spec.x11 and spec.x11.exact_forecasts:
+        yield "X-13 has no exact forecasts to extend the series with."
     if spec.x11 and (spec.x11.chosen_seasonal != "auto" or spec.x11.chosen_hendersons):
         yield "X-13 chooses its X-11 filters anew; those of the frozen spec cannot be written."

@@ -11,27 +11,33 @@ from pathlib import Path
 import numpy as np
 
 from amb.limits import MAX_OBSERVATIONS
-from amb.programs.x13.syntax import MAX_TOKENS, Argument, Block, shown, to_number
+from amb.programs.x13.formats import (
+    X11_FORMATS,
+    fortran_numbers,
+    lines_of,
+    tramo_header,
+    x11_numbers,
+)
+from amb.programs.x13.syntax import MAX_TOKENS, Argument, Block, full_year, shown, to_number
 from tramo import InputError, Span
 from tramo.arrays import Array
 
 MAX_FILE_BYTES = 32_000_000
-_FORMATS = ("free", "freecomma", "datevalue", "datevaluecomma", "x13save", "x12save")
+_DATED = ("datevalue", "datevaluecomma", "x13save", "x12save")
+_FORMATS = ("free", "freecomma", *_DATED, "tramo", *X11_FORMATS)
 
 
 @dataclass(frozen=True)
 class Folder:
-    """Where a spec file lies, and the files that have been read for it."""
+    """Where a spec's files are sought, in turn, and those that have been read for it."""
 
-    path: Path
+    paths: tuple[Path, ...]
     inputs: list[Path] = field(default_factory=list)
 
     def read(self, name: str) -> str:
-        path = self.path / name
-        if not os.path.isfile(path):
-            path = self.path / name.replace("\\", "/")
-        if not os.path.isfile(path):
-            raise InputError(f"there is no file {str(path)!r:.300}.")
+        places = [path / own for path in self.paths for own in (name, name.replace("\\", "/"))]
+        if (path := next(filter(os.path.isfile, places), None)) is None:
+            raise InputError(f"there is no file {str(places[0])!r:.300}.")
         try:
             with path.open("rb") as file:
                 content = file.read(MAX_FILE_BYTES + 1)
@@ -58,6 +64,7 @@ class Data:
     values: Array
     span: Span
     source: Argument
+    short_years: bool = False
 
     def require_cover(self, span: Span) -> None:
         if self.span.start > span.start or self.span.stop < span.stop:
@@ -69,7 +76,8 @@ def has_data(block: Block) -> bool:
 
 
 def read_data(block: Block, folder: Folder, period: int, columns: int, start: int | None) -> Data:
-    """`start` is the first period where neither the spec nor a dated file gives one."""
+    """`start` is the first period where neither the spec nor a dated file gives one; without
+    that too, it is X-13's 1.1."""
     inline, file = block.get("data"), block.get("file")
     source = inline or file
     if source is None or (inline and file):
@@ -79,20 +87,20 @@ def read_data(block: Block, folder: Folder, period: int, columns: int, start: in
     if inline:
         numbers = [inline.number(token) for token in inline.values()]
     else:
-        form, name = block.word("format", _FORMATS, "free"), source.one().text
+        name, form = source.one().text, _format(block)
         try:
-            text = folder.read(name)
-            text = text.replace(",", ".") if form.endswith("comma") else text
-            if form.startswith("free"):
-                numbers = [x for _, row in _rows(text, name) for x in row]
-            else:
-                first, numbers = _dated(text, name, period, columns, form.endswith("save"))
+            dated, numbers = _from_file(
+                folder.read(name), name, form, block, period, columns, given
+            )
         except InputError as error:
             raise source.error(str(error)) from None
-        if argument and given != first:
+        if argument and dated not in (None, given):
             raise argument.error(f"{name} starts elsewhere; leave start out, or use span.")
-    if first is None:
-        raise block.error("it needs the date of its first value, as start = 1990.1.")
+        first = first if dated is None else dated
+        if form.startswith("(") or form in X11_FORMATS:
+            first, numbers = _trimmed(block, first, numbers, dated is not None)
+    short = first is None or bool(argument and argument.one().text.find(".") < 4)
+    first = full_year(1) * period if first is None else first
     rows, extra = divmod(len(numbers), columns)
     if extra or not rows:
         raise source.error(f"{len(numbers)} values do not fill {columns} column(s).")
@@ -101,13 +109,68 @@ def read_data(block: Block, folder: Folder, period: int, columns: int, start: in
             f"{rows:,} periods are too many; a series may have {MAX_OBSERVATIONS:,}, and must end "
             "before the year 9900."
         )
-    return Data(np.reshape(numbers, (rows, columns)), Span(period, first, rows), source)
+    return Data(np.reshape(numbers, (rows, columns)), Span(period, first, rows), source, short)
+
+
+def _format(block: Block) -> str:
+    form = block.get("format")
+    if form and form.one().text.lstrip().startswith("("):
+        return form.one().text.strip()
+    return block.word("format", _FORMATS, "free")
+
+
+def _from_file(
+    text: str, name: str, form: str, block: Block, period: int, columns: int, given: int | None
+) -> tuple[int | None, list[float]]:
+    """The first period, if the file tells it, and the values."""
+    text = text.replace(",", ".") if form.endswith("comma") else text
+    if form in _DATED:
+        return _dated(text, name, period, columns, form.endswith("save"))
+    if form.startswith("("):
+        return None, fortran_numbers(text, form, name)
+    if form.startswith("free"):
+        return None, [x for _, row in _rows(text, name) for x in row]
+    if columns > 1:
+        raise InputError(f"the format {form} holds one series, and {columns} are needed.")
+    if form == "tramo":
+        length, year, place, frequency = tramo_header(text, name)
+        numbers = [x for _, row in _rows(text, name, skip=2) for x in row]
+        if frequency != period or not 1 <= place <= period or len(numbers) < length:
+            raise InputError(f"line 2 of {name} does not fit its values, or period = {period}.")
+        return full_year(year) * period + place - 1, numbers[:length]
+    label, precision = block.get("name"), block.get("precision")
+    decimals = precision.whole(0, 5) if precision else 0
+    year, cells = x11_numbers(
+        text, form, period, decimals, label.one().text if label else None, name
+    )
+    if year < 100:  # the century is that of start, or else X-13's guess
+        near = 1994 if given is None else given // period
+        recent = given is not None or block.says_yes("yr2000", "yes")
+        year = near - 49 + (year - near + 49) % 100 if recent else 1900 + year
+    while cells and cells[-1] is None:
+        cells.pop()
+    skipped = next((at for at, x in enumerate(cells) if x is not None), 0)
+    if given is not None and 0 <= given - year * period < period:
+        skipped = given - year * period
+    return year * period + skipped, [x or 0.0 for x in cells[skipped:]]
+
+
+def _trimmed(
+    block: Block, first: int | None, numbers: list[float], dated: bool
+) -> tuple[int | None, list[float]]:
+    """In fixed columns, the zeros at the ends of a series stand for no data."""
+    trims = block.word("trimzero", ("yes", "no", "span"), "yes") != "no"
+    if block.name != "series" or not trims or not any(numbers):
+        return first, numbers
+    known = np.flatnonzero(numbers).tolist()
+    lead = known[0] if dated else 0
+    return first and first + lead, numbers[lead : known[-1] + 1]
 
 
 def _rows(text: str, name: str, skip: int = 0) -> Iterator[tuple[int, list[float]]]:
     """The numbers of each line that has some, with its number."""
     count = 0
-    for line, content in islice(enumerate(re.split(r"\r\n?|\n", text), 1), skip, None):
+    for line, content in islice(enumerate(lines_of(text), 1), skip, None):
         row = []
         for word in re.finditer(r"[^\s,]+|,(?=\s*,)", content):
             if (number := to_number(word[0])) is None:

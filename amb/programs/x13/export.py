@@ -11,14 +11,17 @@ from amb.engine.adjustment import Adjustment
 from amb.engine.fitting.request import uses_shrinkage
 from amb.io.output.targets import PathLike, write_text
 from amb.programs.x13.caveats import export_caveats
-from amb.programs.x13.regression import is_within
+from amb.programs.x13.decomposition import CALENDAR_SIGMAS, MODES, ROOT_RULES, SEASONAL_FILTERS
+from amb.programs.x13.regression import NOAPPLY, is_within
 from amb.programs.x13.series import MISSING_CODE
-from amb.programs.x13.translation import MODES, SEASONAL_FILTERS, seats_horizon
+from amb.programs.x13.syntax import periods_by_name
+from amb.programs.x13.translation import seats_horizon
 from amb.programs.x13.variables import Variables, census_date, variables_of
 from amb.series.effects import prior_terms
+from amb.settings.spec import Spec
 from amb.settings.x11 import X11Settings
 from amb.version import __version__
-from tramo import Span
+from tramo import InputError, Span
 from tramo.arrays import Array
 from tramo.regarima import RegArima
 from tramo.regressors.outliers import Outlier
@@ -60,16 +63,51 @@ def _text(adjustment: Adjustment) -> str:
     backcasts = {"maxback": str(x11.backcasts)} if x11 and x11.backcasts else {}
     specs = {
         "series": _series(adjustment, y, whole_span),
-        "transform": {"function": "log" if fit.log else "none", **adjust, **priors},
-        "regression": _regression(variables, reach, fix_regression),
+        "transform": {**_transform(spec, fit), **adjust, **priors},
+        "regression": _regression(variables, reach, fix_regression) | _treatment(spec, variables),
         "arima": _arima(fit, bool(reason)),
         "estimate": {"tol": "1e-10", "maxiter": "3000"},
         "forecast": {"maxlead": str(horizon), **backcasts, **({"save": "fct"} if horizon else {})},
-        "x11": _x11(x11) if x11 else {},
-        "seats": {} if x11 else {"noadmiss": "yes", "save": "(s10 s11 s12 s13 s16)"},
+        "x11": _x11(x11, spec, fit.span.period) if x11 else {},
+        "seats": {} if x11 else _seats(spec),
     }
     blocks = (_block(name, arguments) for name, arguments in specs.items() if arguments)
     return "\n".join([_header(caveats, remarks), *blocks])
+
+
+def _transform(spec: Spec, fit: RegArima) -> Arguments:
+    if spec.transform != "logit":
+        constant = {"constant": repr(spec.constant)} if spec.constant else {}
+        return {"function": "log" if fit.log else "none", **constant}
+    if spec.bounds not in (None, (0.0, 1.0)) or spec.priors:
+        raise InputError("X-13's logistic takes no priors, and only bounds=(0, 1).")
+    return {"function": "logistic"}
+
+
+def _treatment(spec: Spec, variables: Variables) -> Arguments:
+    """How the effects are shaped, and where they go."""
+    homes, x11 = dict(spec.outlier_components), spec.method == "x11"
+    arguments = {"tcrate": repr(spec.tc_rate)} if spec.tc_rate else {}
+    if homes.get("TC") == "trend":
+        arguments["trendtc"] = "yes"
+        del homes["TC"]
+    if any(not x11 or home != "prior" or kind == "SO" for kind, home in homes.items()):
+        raise InputError(
+            f"X-13 has nothing for outlier_components={homes}. It can move TC to the trend, and "
+            "with X-11 it can take AO, LS and TC out of the adjusted series."
+        )
+    words = {group: word for word, (group, _) in NOAPPLY.items()}
+    if left_in := spec.x11.left_in if spec.x11 and x11 else ():
+        if variables.users or not words.keys() >= set(left_in):
+            raise InputError("X-11's left_in cannot be written beside user regressors.")
+        arguments["noapply"] = _list(words[group] for group in left_in)
+    return arguments if variables.names or variables.users else {}
+
+
+def _seats(spec: Spec) -> Arguments:
+    given = spec.seats.given() if spec.seats else {}
+    rules = {theirs: repr(given[ours]) for theirs, ours in ROOT_RULES.items() if ours in given}
+    return {"noadmiss": "yes", **rules, "save": "(s10 s11 s12 s13 s16)"}
 
 
 def _header(caveats: list[str], remarks: list[str]) -> str:
@@ -193,18 +231,30 @@ def _arima(fit: RegArima, fix: bool) -> Arguments:
     arguments = {"model": str(fit.model.orders)}
     arma = fit.coefficients[: len(fit.model.coefficients)]
     for kind in ("ar", "ma"):
-        if own := [c for c in arma if c.name[:-1].endswith(kind)]:
+        if own := [c for c in arma if c.name.rstrip("0123456789").endswith(kind)]:
             arguments[kind] = _list(f"{0.0 - c.estimate!r}{'f' * (fix or c.fixed)}" for c in own)
     return arguments
 
 
-def _x11(settings: X11Settings) -> Arguments:
-    modes, filters = (
-        {ours: theirs for theirs, ours in names.items()} for names in (MODES, SEASONAL_FILTERS)
+def _x11(settings: X11Settings, spec: Spec, period: int) -> Arguments:
+    modes, filters, sigmas = (
+        {ours: theirs for theirs, ours in names.items()}
+        for names in (MODES, SEASONAL_FILTERS, CALENDAR_SIGMAS)
     )
     asked: str | Sequence[str] = settings.seasonal_filter
+    sigma, names = settings.calendar_sigma, list(periods_by_name(period))
+    final = [kind.lower() for kind, home in spec.outlier_components.items() if home == "prior"]
+    unusual = {
+        "calendarsigma": sigma != "none"
+        and (sigmas[sigma] if isinstance(sigma, str) else "select"),
+        "sigmavec": not isinstance(sigma, str) and _list(names[at - 1] for at in sigma),
+        "final": final and _list(final),
+        "excludefcst": settings.exclude_forecasts and "yes",
+        "sfshort": settings.short_moving and "yes",
+    }
     return {
-        "mode": modes[settings.mode],
+        "mode": "add" if spec.transform == "logit" else modes[settings.mode],
+        **{name: value for name, value in unusual.items() if isinstance(value, str)},
         "seasonalma": _list(
             filters[name] for name in ([asked] if isinstance(asked, str) else asked)
         ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from amb.engine.adjustment import Adjustment
 from amb.engine.annual_totals import force_annual_totals
-from amb.programs.x13.syntax import MONTHS, Block
+from amb.programs.x13.syntax import Blocks, periods_by_name
 from tramo import InputError, Span
 from tramo.arrays import Array
 
@@ -17,15 +17,13 @@ _TARGETS = {
     "permprioradj": ("prior",),
     "both": ("calendar", "prior"),
 }
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
 _WINDOW = 5  # years
 
 
 @dataclass(frozen=True)
 class Force:
-    denton: bool
+    kind: str  # "denton" or "regress"; or "none", for rounding alone
+    decimals: int | None  # of the rounded series, if there is to be one
     rho: float | None
     lambda_: float | None
     target: str
@@ -42,7 +40,9 @@ class Force:
         sa, target, whole = values["sa"], values["y"], span.extended(horizon)
         for name in _TARGETS[self.target]:
             target = target / values[name] if adjustment.is_factor(name) else target - values[name]
-        if self.denton:
+        if self.kind == "none":
+            return sa[: span.length]
+        if self.kind == "denton":
             return _moving_denton(sa, target, whole, self.first_period)[: span.length]
         forced = force_annual_totals(
             sa,
@@ -55,23 +55,40 @@ class Force:
         )
         return forced[: span.length]
 
+    def rounded(self, values: Array, span: Span) -> Array:
+        """Each year's rounded values sum to its rounded total, by the largest remainders."""
+        unit = 10.0 ** (self.decimals or 0)
+        years, out = (span.ordinals - self.first_period + 1) // span.period, np.floor(values * unit)
+        for own in np.split(np.arange(span.length), np.flatnonzero(np.diff(years)) + 1):
+            remainders = values[own] * unit - out[own]
+            out[own[np.argsort(-remainders)[: round(remainders.sum())]]] += 1
+        return np.asarray(out / unit)
 
-def read_force(block: Block, period: int, horizon: int) -> Force | None:
+
+def read_force(blocks: Blocks, period: int, horizon: int, notes: list[str]) -> Force | None:
+    block = blocks["force"]
     rho, lambda_ = (a.number() if (a := block.get(name)) else None for name in ("rho", "lambda"))
     given = block.arguments.keys()
     implied = "denton" if given & {"start", "target"} else "none"
     implied = "regress" if given & {"rho", "lambda"} else implied
     kind = block.word("type", ("none", "denton", "regress"), implied)
-    if kind == "none":
+    if kind == "none" and not block.says_yes("round"):
         return None
     if not (0 <= (rho or 0) <= 1 and abs(lambda_ or 0) <= 3):
         raise block.error("rho must lie from 0 to 1, and lambda from -3 to 3.")
-    starts = {
-        12: {name: at % 12 + 1 for at, name in enumerate([*MONTHS, *_MONTH_NAMES.split()])},
-        4: {f"q{quarter}": quarter for quarter in range(1, 5)},
-    }.get(period, {"1": 1})
+    starts, places = (
+        periods_by_name(period),
+        (blocks["series"] or blocks["composite"]).get("decimals"),
+    )
+    decimals = (places.whole(0, 5) if places else 0) if block.says_yes("round") else None
+    if decimals is not None:
+        notes.append(
+            "The table rnd keeps each year's rounded total by moving the values that are nearest "
+            "to a half. X-13 may move others."
+        )
     return Force(
-        denton=kind == "denton",
+        kind=kind,
+        decimals=decimals,
         rho=rho,
         lambda_=lambda_,
         target=block.word("target", _TARGETS, "original"),

@@ -1,8 +1,6 @@
-"""The regression spec."""
+"""The regression spec: its tests, its user regressors, and where the effects go."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -10,73 +8,55 @@ from amb.engine.fitting.length_factors import LEAP_YEAR_FACTOR, LENGTH_FACTOR
 from amb.limits import MAX_REGRESSORS
 from amb.programs.x13.data import Folder, has_data, read_data
 from amb.programs.x13.series import Source
-from amb.programs.x13.syntax import Argument, Block, Blocks, Token, shown
+from amb.programs.x13.syntax import Argument, Block, Blocks
+from amb.programs.x13.terms import STOCK_DAYS, TRADING_DAYS, Terms, add_variable
 from amb.series.effects import Regressor
 from tramo import Span
-from tramo.regressors.calendar import TradingDays
 from tramo.regressors.outliers import Outlier
 
-# The day groups, and whether a leap year comes with them.
-TRADING_DAYS = {
-    "td": ("six", True),
-    "tdnolpyear": ("six", False),
-    "td1coef": ("working", True),
-    "td1nolpyear": ("working", False),
-}
+HOLIDAY_TYPES = ("holiday", "holiday2", "holiday3", "holiday4", "holiday5")
+DAY_TYPES = ("td", "lom", "loq", "lpyear")
 USER_TYPES = {
-    **dict.fromkeys(("td", "lom", "loq", "lpyear", "holiday"), "calendar"),
-    **dict.fromkeys(("holiday2", "holiday3", "holiday4", "holiday5"), "calendar"),
+    **dict.fromkeys((*DAY_TYPES, *HOLIDAY_TYPES), "calendar"),
     "ao": "irregular",
     "ls": "trend",
     "so": "seasonal",
     "seasonal": "seasonal",
     "user": "transitory",  # in the adjusted series, but in neither its trend nor its irregular
+    "transitory": "transitory",
+    "constant": "trend",
 }
-_SUPPORTED = (
-    "const, td, tdnolpyear, td1coef, td1nolpyear, tdstock[w], lpyear, lom, loq, easter[w], ao, ls, "
-    "tc, so, rp, tl, aos and lss"
-)
-_WINDOWED = re.compile(r"(easter|tdstock)\[(.+)\]")
-_DATED = re.compile(r"(ao|ls|tc|so)(\d[^-]*)|(rp|tl|aos|lss)(\d[^-]*)-([^-]+)")
+# What noapply leaves in the series: a group of X-11's `left_in`, and types of user regressors.
+NOAPPLY = {
+    "td": ("trading_days", DAY_TYPES),
+    "holiday": ("holidays", HOLIDAY_TYPES),
+    **{kind: (kind.upper(), (kind,)) for kind in ("ao", "ls", "tc", "so")},
+    "user": (None, ("user",)),
+    "userseasonal": (None, ("seasonal",)),
+}
+_WITH_ONE_COEFFICIENT = {"six": ["six", "working"], "stock": ["stock", "stock_working"]}
 
 
-@dataclass
-class _Terms:
-    """What the variables read so far ask for. `names` has one entry for each value of b."""
-
-    source: Source
-    transform: str
-    options: dict[str, Any] = field(default_factory=dict)
-    names: list[str] = field(default_factory=list)
-    outliers: list[Outlier] = field(default_factory=list)
-    brings_leap_year: bool = False
-
-    def set(self, option: str, value: object, argument: Argument, token: Token) -> None:
-        rivals = {"leap_year", "length_of_period"}
-        if self.options.keys() & (rivals if option in rivals else {option}):
-            raise argument.error(
-                f"{shown(token.text)} repeats an effect that the model has already.", token
-            )
-        self.options[option] = value
-
-
-def regression_options(
+def read_regression(
     blocks: Blocks, folder: Folder, source: Source, transform: str, notes: list[str]
-) -> dict[str, Any]:
-    block, terms = blocks["regression"], _Terms(source, transform)
+) -> Terms:
+    """The terms, whose options are now all that the regression asks of a `Spec`."""
+    block, terms = blocks["regression"], Terms(source, transform)
     if variables := block.get("variables"):
         for token in variables.values():
-            _add_variable(terms, variables, token)
-    if tests := block.get("aictest"):
-        _add_tests(terms, tests, blocks["series"])
+            add_variable(terms, variables, token)
     _add_user_regressors(terms, block, folder, bool(blocks["seats"]))
-    fixed = _length_factor(terms, blocks["transform"], bool(blocks["seats"]))
+    if tests := block.get("aictest"):
+        _add_tests(terms, block, tests, blocks["series"])
+    if source.year_offset and (terms.options.keys() - {"mean", "fixed_seasonal"} or terms.extra):
+        raise block.error("calendar effects need a start with a year of four digits.")
+    fixed = _length_factor(terms, blocks["transform"], bool(blocks["seats"])) | terms.fixed
     if b := block.get("b"):
         if terms.brings_leap_year and transform == "auto":
             raise b.error("with td or td1coef it needs a given transform.")
         entries = zip(terms.names, b.coefficients(len(terms.names)), strict=True)
         fixed |= {name: entry[0] for name, entry in entries if entry and entry[1]}
-    notes += _census_faults(terms, block, fixed)
+    notes += _census_faults(terms, fixed)
     interventions = []
     for outlier in terms.outliers:
         if is_within(outlier, source.model_span):
@@ -87,7 +67,9 @@ def regression_options(
                 f"{outlier} was left out, as in X-13, since it is not within {source.model_span}."
             )
     off = {"trading_days": "none", "leap_year": False, "easter": "none", "moving_holidays": "none"}
-    return {**off, **terms.options, "interventions": interventions, "coefficients": fixed}
+    terms.options = off | terms.options | {"interventions": interventions, "coefficients": fixed}
+    terms.options |= _regressors(terms, blocks)
+    return terms
 
 
 def is_within(outlier: Outlier, span: Span) -> bool:
@@ -95,97 +77,90 @@ def is_within(outlier: Outlier, span: Span) -> bool:
     return span.start + (outlier.kind == "TL") <= outlier.first and outlier.last < span.stop
 
 
-def _census_faults(terms: _Terms, block: Block, fixed: dict[str, float]) -> Iterator[str]:
+def _census_faults(terms: Terms, fixed: dict[str, float]) -> Iterator[str]:
     """Where the Census program does not do what the file says, and amb does."""
-    usertype = block.get("usertype")
-    types = usertype.words(USER_TYPES) if usertype else []
-    if any(kind == "user" != before for before, kind in pairwise(types)):
+    if any(kind == "user" != before for before, kind in pairwise(terms.user_types.values())):
         yield "X-13 may give a regressor of the type user the type before it; amb keeps user."
-    held = {name in fixed for name in terms.options.get("regressor_components", ())}
-    if len(held) > 1:
+    if len({name in fixed for name in terms.user_types}) > 1:
         yield "Only some user regressors are fixed. X-13 can then misestimate the others."
 
 
-def _add_variable(terms: _Terms, argument: Argument, token: Token) -> None:
-    word, span = token.text.lower(), terms.source.span
-    if word == "const":
-        terms.set("mean", True, argument, token)
-        terms.names.append("mean")
-    elif word in TRADING_DAYS:
-        group, terms.brings_leap_year = TRADING_DAYS[word]
-        terms.set("trading_days", group, argument, token)
-        terms.names += TradingDays(group).names
-        if terms.brings_leap_year:
-            estimated = terms.transform == "none"
-            terms.set("leap_year", estimated or "auto", argument, token)
-            terms.names += ["leap_year"] * estimated
-    elif word in ("lpyear", "lom", "loq"):
-        name = "leap_year" if word == "lpyear" else "length_of_period"
-        terms.set(name, True, argument, token)
-        terms.names.append(name)
-    elif found := _WINDOWED.fullmatch(word):
-        days = argument.whole(1, 25 if found[1] == "easter" else 31, token._replace(text=found[2]))
-        if found[1] == "easter":
-            terms.set("easter", days, argument, token)
-            terms.names.append("easter")
-        else:
-            terms.set("trading_days", "stock", argument, token)
-            terms.options["stock_day"] = days
-            terms.names += TradingDays("stock").names
-    elif found := _DATED.fullmatch(word):
-        for outlier in _outliers([part for part in found.groups() if part], span, argument, token):
-            if outlier in terms.outliers or len(terms.outliers) == MAX_REGRESSORS:
-                raise argument.error(
-                    f"{outlier} is given twice, or passes the limit of {MAX_REGRESSORS}.", token
-                )
-            terms.outliers.append(outlier)
-            terms.names.append(outlier.name)
-    else:
-        raise argument.error(
-            f"{shown(token.text)} is not supported; amb takes {_SUPPORTED}. Any other effect can "
-            "be given as a user regressor.",
-            token,
-        )
-
-
-def _outliers(parts: list[str], span: Span, argument: Argument, token: Token) -> list[Outlier]:
-    """A sequence, aos or lss, has one for each of its periods; its end 0.0 is the series'."""
-    kind = parts[0].upper()
-    first, last = (
-        span.stop - 1 if text == "0.0" else argument.date(span.period, token._replace(text=text))
-        for text in (parts[1], parts[-1])
-    )
-    if last < first + (kind == "RP"):
-        raise argument.error(f"{shown(token.text)} must end after it starts.", token)
-    if len(kind) == 2:
-        return [Outlier.at(kind, first, last, span)]
-    return [Outlier.at(kind[:2], at, at, span) for at in range(first, last + 1)]
-
-
-def _add_tests(terms: _Terms, tests: Argument, series: Block) -> None:
-    options = terms.options
-    for word in tests.words((*TRADING_DAYS, "easter", "lpyear")):
-        if word == "easter":
-            options["easter"] = "auto"
-        elif word == "lpyear":
-            if options.get("trading_days", "none") != "none" or len(tests.values()) > 1:
-                raise tests.error("lpyear can be tested only alone and without trading days.")
-            options["leap_year"] = "auto"
-        elif options.get("trading_days") == "stock" or _is_stock(series):
-            raise tests.error("a stock trading day cannot be tested; list tdstock[31] or not.")
-        else:
-            if "trading_days" not in options and TRADING_DAYS[word][1]:
-                terms.brings_leap_year = not options.keys() & {"leap_year", "length_of_period"}
-            options["trading_days"] = "auto"
+def _add_tests(terms: Terms, block: Block, tests: Argument, series: Block) -> None:
+    """An effect that `variables` lists is tested in that form, and is there until its test."""
+    words = tests.words((*TRADING_DAYS, *STOCK_DAYS, *_LENGTHS, "easter", "easterstock", "user"))
+    stock = series.word("type", ("flow", "stock"), "flow") == "stock"
+    present: list[str] = [name for name in ("trading_days", "easter") if name in terms.options]
+    present += ["leap_year"] * bool(terms.options.keys() & {"leap_year", "length_of_period"})
+    tested = []
+    for word in sorted(words, key=lambda word: word not in _LENGTHS):
+        if word == "user":
+            if not terms.user_types:
+                raise tests.error("there are no user regressors to test.")
+        elif word.startswith("easter"):
+            _test_easter(terms, tests, stock or word == "easterstock")
+        elif word in _LENGTHS:
             if terms.brings_leap_year:
-                options["leap_year"] = "auto"
+                raise tests.error(f"{word} cannot be tested beside td, which brings its own.")
+            terms.options["leap_year" if word == "lpyear" else "length_of_period"] = True
+        else:
+            _test_days(terms, tests, word, stock)
+        tested.append(_TESTS.get(word, "trading_days"))
+    named = [name for name in dict.fromkeys(tested) if name != "user"]
+    terms.options["pretest"] = [*named, *(terms.user_types if "user" in tested else ())]
+    terms.rules["present"] = present
+    if margins := block.get("aicdiff"):
+        entries = dict(zip(words, margins.entries(), strict=False))
+        if len(margins.entries()) == 1:
+            entries = dict.fromkeys(words, margins.one())
+        terms.rules["margins"] = {
+            _TESTS.get(word, "trading_days"): margins.number(x) for word, x in entries.items() if x
+        }
+    if level := block.get("pvaictest"):
+        if not 0 < level.number() < 1:
+            raise level.error("it must lie between 0 and 1.")
+        terms.rules["p_value"] = level.number()
 
 
-def _is_stock(series: Block) -> bool:
-    return series.word("type", ("flow", "stock"), "flow") == "stock"
+_LENGTHS = ("lpyear", "lom", "loq")
+_TESTS = {
+    **dict.fromkeys(_LENGTHS, "leap_year"),
+    **dict.fromkeys(("easter", "easterstock"), "easter"),
+    "user": "user",
+}
 
 
-def _length_factor(terms: _Terms, transform: Block, seats: bool) -> dict[str, float]:
+def _test_easter(terms: Terms, tests: Argument, stock: bool) -> None:
+    """Of several windows that `variables` lists, the test keeps the best."""
+    if "easter" not in terms.options:
+        terms.options |= {"easter": 8, "kind": "stock" if stock else "flow"}
+    windows = [terms.options["easter"]] if "easter" in terms.names else [1, 8, 15]
+    for name in [name for name in terms.extra if "easter" in name]:
+        own, _, days = name.rstrip("]").partition("[")
+        if days == "0" or own != ("easterstock" if terms.options["kind"] == "stock" else "easter"):
+            raise tests.error(f"{name} cannot be tested; list it without a test of easter.")
+        windows.append(int(days))
+        del terms.extra[name]
+    terms.rules["easter_windows"] = windows
+
+
+def _test_days(terms: Terms, tests: Argument, word: str, stock: bool) -> None:
+    options = terms.options
+    if any("days" in regime for regime in options.get("regimes", ())):
+        raise tests.error("trading days with a change of regime cannot be tested.")
+    if listed := options.get("trading_days"):
+        groups = _WITH_ONE_COEFFICIENT["stock"] if listed == "stock" else [listed]
+    else:
+        group = STOCK_DAYS.get(word) or TRADING_DAYS[word][0]
+        group = {"six": "stock", "working": "stock_working"}.get(group, group) if stock else group
+        groups, options["trading_days"] = _WITH_ONE_COEFFICIENT.get(group, [group]), group
+        brings = group in ("six", "working") and TRADING_DAYS[word][1]
+        terms.brings_leap_year = brings and not options.keys() & {"leap_year", "length_of_period"}
+    if terms.brings_leap_year:
+        options["leap_year"] = "auto"
+    terms.rules["day_groups"] = groups
+
+
+def _length_factor(terms: Terms, transform: Block, seats: bool) -> dict[str, float]:
     """transform{adjust}, which replaces the factor that td brings along in logs."""
     if not (adjust := transform.get("adjust")):
         return {}
@@ -203,13 +178,13 @@ def _length_factor(terms: _Terms, transform: Block, seats: bool) -> dict[str, fl
     return {LEAP_YEAR_FACTOR if word == "lpyear" else LENGTH_FACTOR: 1.0}
 
 
-def _add_user_regressors(terms: _Terms, block: Block, folder: Folder, seats: bool) -> None:
+def _add_user_regressors(terms: Terms, block: Block, folder: Folder, seats: bool) -> None:
     if not (user := block.get("user")):
         if has_data(block):
             raise block.error("its data need names, as user = (strike).")
         return
     names, span = [token.text for token in user.values()], terms.source.span
-    if not 0 < len(names) <= MAX_REGRESSORS or len(set(names)) < len(names):
+    if not 0 < len(names) <= MAX_REGRESSORS or len({*names} - terms.extra.keys()) < len(names):
         raise user.error(f"it takes 1 to {MAX_REGRESSORS} different names.")
     types = ["user"] * len(names)
     if usertype := block.get("usertype"):
@@ -217,18 +192,56 @@ def _add_user_regressors(terms: _Terms, block: Block, folder: Folder, seats: boo
         types = types * len(names) if len(types) == 1 else types
         if len(types) != len(names):
             raise usertype.error(f"it lists {len(types)} types for {len(names)} regressors.")
-        if seats and "seasonal" in types:
-            raise usertype.error("seasonal is not supported with seats; so takes the effect out.")
+        for kind in ("seasonal", "constant", "transitory") if seats else ():
+            if kind in types:
+                raise usertype.error(f"{kind} is not supported with seats; so, ls and user are.")
     data = read_data(block, folder, span.period, len(names), span.start)
     data.require_cover(span)
     start = span.label(data.span.start)
     terms.names += names
-    terms.options["regressors"] = [
+    terms.user_types = dict(zip(names, types, strict=True))
+    terms.users = [
         Regressor(name, start, span.period, column.tolist())
         for name, column in zip(names, data.values.T, strict=True)
     ]
-    terms.options["regressor_components"] = {
-        name: USER_TYPES[kind] for name, kind in zip(names, types, strict=True)
+
+
+def _regressors(terms: Terms, blocks: Blocks) -> dict[str, Any]:
+    """The tabulated regressors, and the components of all effects whose home the file sets."""
+    block, final = blocks["regression"], blocks["x11"].get("final")
+    removed = final.words(("ao", "ls", "tc", "user")) if final else []
+    homes = {"TC": "trend"} if block.says_yes("trendtc") else {}
+    centring = block.word("centeruser", ("mean", "seasonal"), "")
+    components = {
+        name: "prior" if kind in removed else USER_TYPES[kind]
+        for name, kind in terms.user_types.items()
     }
-    if "td" in types:
-        terms.options["stochastic_td"] = True
+    return {
+        "regressors": [*terms.extra.values(), *terms.users],
+        "regressor_components": dict.fromkeys(terms.extra, "calendar") | components,
+        "centre_regressors": dict.fromkeys(terms.user_types, centring) if centring else "none",
+        "outlier_components": homes | {kind.upper(): "prior" for kind in removed if kind != "user"},
+        **({"stochastic_td": True} if "td" in terms.user_types.values() else {}),
+    }
+
+
+def left_in(terms: Terms, blocks: Blocks) -> list[str]:
+    """The effects that stay in the series for X-11: by noapply, or by a user's type."""
+    noapply, keep = blocks["regression"].get("noapply"), blocks["x11"].get("keepholiday")
+    words = noapply.words(NOAPPLY) if noapply else []
+    if noapply and blocks["seats"]:
+        raise noapply.error("it is supported with x11 only.")
+    types = {"constant", "transitory", *(kind for word in words for kind in NOAPPLY[word][1])}
+    users = [name for name, kind in terms.user_types.items() if kind in types]
+    if (
+        blocks["x11"]
+        and 0 < len(users) < len(terms.users)
+        and users[0] in terms.options.get("pretest", ())
+    ):
+        raise blocks["regression"].error("aictest = user needs all or none left in the series.")
+    holidays = terms.options["easter"] != "none" or terms.extra or "us_holidays" in terms.options
+    holidays = holidays or any(kind in HOLIDAY_TYPES for kind in terms.user_types.values())
+    if keep and holidays and blocks["x11"].says_yes("keepholiday"):
+        raise keep.error("it is not supported beside holiday regressors; try noapply = holiday.")
+    groups = [group for word in words if (group := NOAPPLY[word][0])]
+    return [*groups, *users, *(terms.extra if "holiday" in words else ())]

@@ -1,20 +1,27 @@
 """Running a spec file."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from amb.io.output.targets import PathLike
-from amb.programs.x13.caveats import seats_caveats
+from amb.programs.x13 import vocabulary
+from amb.programs.x13.caveats import estimation_caveats, seats_caveats
 from amb.programs.x13.data import Folder
-from amb.programs.x13.syntax import parse
-from amb.programs.x13.tables import saved_tables
-from amb.programs.x13.translation import Job, translate
+from amb.programs.x13.output.saving import table_texts
+from amb.programs.x13.series import Source, read_series
+from amb.programs.x13.syntax import Blocks, parse
+from amb.programs.x13.translation import Job, has_model, translate
 from amb.results.pipeline import adjust
 from amb.results.result import Result
 from amb.settings.spec import Spec
+from tramo.arrays import Array
 from tramo.errors import naming
+from tramo.identify.census.choosing import NONE_PASSED
+from tramo.regarima import RegArima
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +38,8 @@ class SpcRun:
 def read_spc(path: PathLike) -> tuple["pd.Series[float]", Spec]:
     """The series and the settings of an X-13 spec file, as `amb.adjust` takes them."""
     with naming(Path(path).name):
-        job = _read(Path(path))[0]
-    return job.y, job.spec
+        job = job_of(*_read(Path(path)))
+    return job.source.y, job.spec
 
 
 def run_spc(path: PathLike) -> SpcRun:
@@ -42,18 +49,80 @@ def run_spc(path: PathLike) -> SpcRun:
         InputError: with the line, for damage and for whatever would change X-13's figures but
             is not supported.
     """
+    stem = Path(path).stem
     with naming(Path(path).name):
-        job, inputs = _read(Path(path))
-        result, notes = adjust(job.y, job.spec), list(job.notes)
+        blocks, folder, source = _read(Path(path))
+        run = Run.of(blocks, job_of(blocks, folder, source))
+        texts, notes = run.saved(stem)
+    forced = run.tables.get("saa")
+    series = None if forced is None else run.result.adjustment.observed.series(forced, "forced")
+    saved = {f"{stem}.{name}": text for name, text in texts.items()}
+    return SpcRun(run.result, series, saved, notes, tuple(dict.fromkeys(folder.inputs)))
+
+
+def _read(path: Path) -> tuple[Blocks, Folder, Source]:
+    folder = Folder((path.parent,))
+    blocks = parse(folder.read(path.name))
+    vocabulary.check(blocks)
+    if blocks["composite"]:
+        raise blocks["composite"].error("it sums the series of a metafile; run amb x13 -m NAME.")
+    return blocks, folder, read_series(blocks["series"], folder, path.stem)
+
+
+def job_of(blocks: Blocks, folder: Folder, source: Source) -> Job:
+    """A series has no gaps at its ends, so the model's estimates stand there, set aside."""
+    job, y = translate(blocks, folder, source), source.y
+    outer = y.ffill().isna() | y.bfill().isna()
+    if not outer.any():
+        return job
+    labels = [source.span.label(int(ordinal)) for ordinal in source.span.ordinals[outer]]
+    spec, filled = replace(job.spec, set_aside=labels), y.mask(outer, y.ffill().bfill())
+    estimates = adjust(filled, spec).adjustment.values()["modelled"]
+    note = f"The missing values at the ends ({len(labels)}) were estimated by the model."
+    source = replace(source, y=y.mask(outer, pd.Series(estimates, y.index)))
+    return replace(job, source=source, spec=spec, notes=(*job.notes, note))
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    blocks: Blocks
+    job: Job
+    result: Result
+    tables: Mapping[str, Array]  # those that are not the adjustment's own, as the forced series
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, blocks: Blocks, job: Job) -> "Run":
+        result, notes, tables = adjust(job.source.y, job.spec), list(job.notes), {}
+        if job.spec.x11 and any(note.startswith(NONE_PASSED) for note in result.notes):
+            notes += [*result.notes, "So X-11 ran without forecasts, as in X-13."]
+            x11 = replace(job.spec.x11, forecasts=0, backcasts=0)
+            result = adjust(job.source.y, result.frozen_spec(), x11=x11)
+            job = replace(job, output=replace(job.output, horizon=0, backcasts=0))
         adjustment = result.adjustment
-        notes += seats_caveats(adjustment) if job.spec.method == "seats" else []
-        forced = job.force.applied(adjustment) if job.force else None
-        saved = saved_tables(adjustment, job.output, forced, Path(path).stem, notes)
-    series = None if forced is None else adjustment.observed.series(forced, "forced")
-    return SpcRun(result, series, saved, tuple(notes), inputs)
+        notes += estimation_caveats(adjustment) if has_model(blocks) else []
+        notes += seats_caveats(adjustment) if blocks["seats"] else []
+        if job.force:
+            forced = job.force.applied(adjustment)
+            tables = {} if job.force.kind == "none" else {"saa": forced}
+            if job.force.decimals is not None:
+                tables["rnd"] = job.force.rounded(np.asarray(forced), job.source.span)
+        return cls(blocks, job, result, tables, tuple(notes))
 
+    @property
+    def fit(self) -> RegArima:
+        return self.result.adjustment.preadjusted.fit
 
-def _read(path: Path) -> tuple[Job, tuple[Path, ...]]:
-    folder = Folder(path.parent)
-    job = translate(parse(folder.read(path.name)), folder, path.stem)
-    return job, tuple(dict.fromkeys(folder.inputs))
+    @property
+    def has_model(self) -> bool:
+        return has_model(self.blocks)
+
+    def texts(self, names: Iterable[str], stem: str) -> dict[str, str]:
+        return table_texts(self.result.adjustment, self.job.output, names, stem, self.tables)
+
+    def saved(self, stem: str) -> tuple[dict[str, str], tuple[str, ...]]:
+        """The tables that the file asks for, and the notes with one on those that it lacks."""
+        texts = self.texts(self.job.output.tables, stem)
+        lacking = ", ".join(name for name in self.job.output.tables if name not in texts)
+        note = f"These tables were not written, since the file computes none: {lacking}."
+        return texts, (*self.notes, *[note] * bool(lacking))

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from amb.programs.x13.data import Folder, has_data, read_data
-from amb.programs.x13.syntax import Argument, Block
+from amb.programs.x13.syntax import SHORT_YEARS, Argument, Block
 from amb.series.dates import period_index
 from amb.series.effects import Prior
 from tramo import InputError, Span
+from tramo.arrays import Array
 from tramo.span import PERIODS
 
 MISSING_CODE = -99999.0
@@ -23,6 +24,7 @@ class Source:
     y: "pd.Series[float]"
     span: Span
     model_span: Span
+    year_offset: int  # what was added to the file's years
 
     def options(self) -> dict[str, Any]:
         span, part = self.span, self.model_span
@@ -40,15 +42,19 @@ def read_series(block: Block, folder: Folder, default_name: str) -> Source:
     span = narrowed(data.span, block.get("span"))
     values = data.values[span.start - data.span.start :, 0][: span.length]
     code = argument.number() if (argument := block.get("missingcode")) else MISSING_CODE
-    values = np.where(values == code, np.nan, values)
-    if np.isnan(values[[0, -1]]).any():
-        raise data.source.error(
-            "the series begins or ends with a missing value; leave such periods out with span."
-        )
+    power = argument.whole(-9, 9) if (argument := block.get("divpower")) else 0
+    values = np.where(values == code, np.nan, values) / 10.0**power
+    if np.isnan(values).all():
+        raise data.source.error("all values are missing.")
+    return source_of(block, values, span, default_name, SHORT_YEARS * data.short_years)
+
+
+def source_of(block: Block, values: Array, span: Span, default_name: str, offset: int) -> Source:
+    """`block` is a series or a composite spec."""
     label = block.get("name") or block.get("title")
     name = label.one().text.strip() if label else ""
     y = pd.Series(values, period_index(span), name=name or default_name)
-    return Source(y, span, narrowed(span, block.get("modelspan")))
+    return Source(y, span, narrowed(span, block.get("modelspan")), offset)
 
 
 def narrowed(span: Span, argument: Argument | None) -> Span:
@@ -69,12 +75,13 @@ def narrowed(span: Span, argument: Argument | None) -> Span:
 
 
 def read_transform(block: Block) -> str | None:
-    """One of log, none and auto; None if the file is silent."""
+    """One of log, logit, none and auto; None if the file is silent."""
     if power := block.get("power"):
         if block.get("function") or power.number() not in (0, 1):
             raise power.error("only 0 (logs) and 1 (levels) are supported, and without function.")
         return "none" if power.number() else "log"
-    return block.word("function", ("log", "none", "auto"), "") or None
+    word = block.word("function", ("log", "logistic", "none", "auto"), "")
+    return "logit" if word == "logistic" else word or None
 
 
 def read_priors(block: Block, folder: Folder, span: Span, ratios: bool | None) -> list[Prior]:

@@ -11,16 +11,21 @@ from tramo.span import MONTH_CODES
 
 MAX_TOKENS = 2_000_000  # in one file; they take about 200 MB
 MONTHS = tuple(code.lower() for code in MONTH_CODES)
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+# X-13 takes the year 49 as it is. amb counts such years from 1900, and prints them short again.
+SHORT_YEARS = 1900
 
 _TOKEN = re.compile(
     r"""\s+|\#.*
     | (?P<text>"[^"]*"|'[^']*')
-    | (?P<word>[A-Za-z]\w{0,40}\s{0,9}\[[^][]{0,20}\]|[^\s{}()\[\],="'\#]+)
+    | (?P<word>[A-Za-z]\w{0,40}\s{0,9}\[[^][]{0,20}\](?:/[\w./]{0,20})?|[^\s{}()\[\],="'\#]+)
     | (?P<mark>.)""",
     re.VERBOSE,
 )
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
-_DATE = re.compile(r"([1-9]\d{3})\.(\d\d?|[a-z]{3})", re.ASCII)
+_DATE = re.compile(r"([1-9]\d{0,3})\.(\d\d?|[a-z]{3})", re.ASCII)
 
 
 class Token(NamedTuple):
@@ -35,6 +40,18 @@ def to_number(text: str) -> float | None:
         return None
     number = float(text.lower().replace("d", "e"))
     return number if abs(number) <= LARGEST else None
+
+
+def full_year(year: int) -> int:
+    return year + SHORT_YEARS * (year < 1000)
+
+
+def periods_by_name(period: int) -> dict[str, int]:
+    """The months or quarters, from 1."""
+    return {
+        12: {name: at % 12 + 1 for at, name in enumerate([*MONTHS, *_MONTH_NAMES.split()])},
+        4: {f"q{quarter}": quarter for quarter in range(1, 5)},
+    }.get(period, {"1": 1})
 
 
 def shown(text: str) -> str:
@@ -125,14 +142,14 @@ class Argument:
         """The ordinal of a date such as 1990.3 or 1990.mar."""
         token = token or self.one()
         if found := _DATE.fullmatch(token.text.lower()):
-            year, place = found.groups()
+            year, place = full_year(int(found[1])), found[2]
             if period == 12 and place in MONTHS:
-                return int(year) * 12 + MONTHS.index(place)
+                return year * 12 + MONTHS.index(place)
             if place.isdigit() and 1 <= int(place) <= period:
-                return int(year) * period + int(place) - 1
+                return year * period + int(place) - 1
         raise self.error(
-            f"{shown(token.text)} is no date of a series with {period} periods a year; write a "
-            "year of four digits and the period, as 1990.1.",
+            f"{shown(token.text)} is no date of a series with {period} periods a year; write the "
+            "year and the period, as 1990.1.",
             token,
         )
 
@@ -181,7 +198,7 @@ class Blocks(dict[str, Block]):
 
 
 def parse(text: str) -> Blocks:
-    tokens, blocks, at = list(_tokens(text)), Blocks(), 0
+    tokens, blocks, at = list(tokens_of(text)), Blocks(), 0
     while at < len(tokens):
         head = tokens[at]
         if head.kind != "word" or not _is(tokens, at + 1, "{") or len(head.text) > 40:
@@ -224,7 +241,7 @@ def _is(tokens: list[Token], at: int, mark: str) -> bool:
     return at < len(tokens) and tokens[at].kind == mark
 
 
-def _tokens(text: str) -> Iterator[Token]:
+def tokens_of(text: str) -> Iterator[Token]:
     count = 0
     for line, content in enumerate(re.split(r"\r\n?|\n", text), 1):
         for found in _TOKEN.finditer(content):
@@ -236,8 +253,14 @@ def _tokens(text: str) -> Iterator[Token]:
             if kind == "text":
                 yield Token(kind, piece[1:-1], line)
             elif kind == "word":
-                yield Token(kind, "".join(piece.split()), line)
+                yield Token(kind, _compact(piece) if "[" in piece else piece, line)
             elif piece in "\"'":
                 raise InputError(f"Line {line}: a quotation is not closed on its line.")
             else:
                 yield Token(piece, piece, line)
+
+
+def _compact(word: str) -> str:
+    """sincos [ 1 2 ] as sincos[1,2]."""
+    name, inside, rest = re.split(r"[][]", word)
+    return f"{name.strip()}[{','.join(inside.replace(',', ' ').split())}]{rest}"

@@ -1,78 +1,77 @@
 """Which specs and arguments are read, which are passed over, and which are refused."""
 
+from amb.programs.x13.choices import TUNING
 from amb.programs.x13.syntax import Argument, Blocks, to_number
 from tramo.errors import suggestion
 
+_SERIES = "name title modelspan type appendfcst appendbcst saveprecision decimals"
+_DATA = "data file format start"
 _READ = {
-    "series": "data file format start period span modelspan name title missingcode type appendfcst",
-    "transform": "function power adjust data file format start mode type",
-    "regression": "variables b aictest user usertype data file format start",
-    "outlier": "types critical span",
+    "series": f"{_SERIES} {_DATA} period span missingcode divpower precision trimzero yr2000 "
+    "comptype compwt",
+    "composite": _SERIES,
+    "transform": f"{_DATA} function power adjust mode type constant aicdiff name precision",
+    "regression": f"{_DATA} variables b aictest aicdiff pvaictest user usertype centeruser noapply "
+    "tcrate trendtc",
+    "outlier": "types critical span method tcrate",
     "arima": "model ar ma",
-    "automdl": "diff checkmu",
+    "automdl": "diff checkmu maxorder maxdiff mixed acceptdefault",
+    "pickmdl": "file method identify fcstlim qlim overdiff",
     "estimate": "maxiter",
     "forecast": "maxlead maxback probability",
-    "x11": "mode seasonalma trendma sigmalim appendfcst",
-    "seats": "appendfcst",
-    "force": "type rho lambda target start usefcst",
+    "x11": "mode seasonalma trendma sigmalim calendarsigma sigmavec final keepholiday sfshort "
+    "excludefcst appendfcst appendbcst",
+    "seats": "appendfcst xl rmod epsphi noadmiss",
+    "force": "type rho lambda target start usefcst round",
 }
-# These change only what X-13 prints, how it reads fixed formats, or how long it iterates.
+# These change only what X-13 prints, or how it searches and iterates.
 _PASSED_OVER = {
-    "series": "decimals precision saveprecision trimzero yr2000 missingval comptype compwt",
-    "transform": "title name precision trimzero",
+    "series": "missingval",
+    "composite": "yr2000 indoutlier",
+    "transform": "title trimzero",
     "outlier": "lsrun almost",
     "arima": "title",
+    "automdl": TUNING,
+    "pickmdl": "bcstlim",
     "estimate": "tol nltol maxnliter outofsample",
     "x11": "title print1stpass taper",
-    "seats": "out tabtables printphtrf finite hpcycle hplan hptarget hprmls noadmiss qmax maxit "
-    "epsiv",
+    "seats": "out tabtables printphtrf finite hpcycle hplan hptarget hprmls qmax maxit epsiv",
     "force": "mode indforce",
 }
 _EVERYWHERE = ("print", "save", "savelog")
 # Arguments that are taken only with the values under which X-13 does what amb does.
 _ONLY = {
-    "series": {"divpower": ["0"], "appendbcst": ["no"]},
-    "transform": {"aicdiff": ["-2"], "temppriortrend": ["no"]},
-    "regression": {"eastermeans": ["yes"], "trendtc": ["no"], "chi2test": ["no"], "aicdiff": ["0"]},
-    "outlier": {"method": ["addone"]},
-    "automdl": {
-        "maxorder": ["2 1", "3 1"],
-        "maxdiff": ["2 1"],
-        "mixed": ["yes"],
-        "balanced": ["no"],
-        "acceptdefault": ["no"],
-        "rejectfcst": ["no"],
-    },
+    "transform": {"temppriortrend": ["no"]},
+    "regression": {"eastermeans": ["yes"], "chi2test": ["no"], "testalleaster": ["no"]},
+    "pickmdl": {"mode": ["fcst"], "outofsample": ["no"]},
     "estimate": {"exact": ["arma"], "parms": ["estimated"]},
     "forecast": {"exclude": ["0"], "lognormal": ["no"]},
-    "x11": {
-        "type": ["sa"],
-        "calendarsigma": ["none"],
-        "shrink": ["none"],
-        **{
-            name: ["no"]
-            for name in ("appendbcst", "excludefcst", "keepholiday", "sfshort", "true7term")
-        },
-    },
-    "seats": {"xl": ["0.99"], "rmod": ["0.5"], "epsphi": ["2"], "bias": ["1"]},
-    "force": {"round": ["no"]},
+    "x11": {"type": ["sa"], "shrink": ["none"], "true7term": ["no"], "centerseasonal": ["no"]},
+    "seats": {"bias": ["1"], "statseas": ["no"]},
 }
 _DIAGNOSTIC_SPECS = ("check", "spectrum", "identify", "history", "slidingspans", "metadata")
 
 
-def check(blocks: Blocks, notes: list[str]) -> None:
+def check(blocks: Blocks) -> None:
     """Refuses whatever would change X-13's figures and has no counterpart here."""
     for name, block in blocks.items():
-        if name in _DIAGNOSTIC_SPECS:
-            notes.append(f"The {name} spec was passed over, since it changes no figure.")
-        elif name not in _READ:
+        if name not in (*_READ, *_DIAGNOSTIC_SPECS):
             raise block.error(
                 f"this spec is not supported; amb reads {', '.join(_READ)}."
                 + suggestion(name, [*_READ, *_DIAGNOSTIC_SPECS])
             )
-        else:
-            for argument in block.arguments.values():
-                _check_argument(argument)
+        for argument in block.arguments.values() if name in _READ else ():
+            _check_argument(argument)
+
+
+def note_passed_over(blocks: Blocks, notes: list[str]) -> None:
+    for name in (name for name in blocks if name in _DIAGNOSTIC_SPECS):
+        notes.append(f"The {name} spec was passed over, since it changes no figure.")
+    if (tol := blocks["estimate"].get("tol")) and tol.number() > 1e-5:
+        notes.append(
+            f"With tol = {tol.number():g}, X-13 stops short of the likelihood's maximum. amb goes "
+            "on to it, so the figures differ."
+        )
 
 
 def _check_argument(argument: Argument) -> None:

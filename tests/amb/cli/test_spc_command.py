@@ -15,7 +15,7 @@ series{ file = "gas.dat"  start = 1960.1  period = 4 }
 transform{ function = log }
 arima{ model = (0 1 1)(0 1 1) }
 force{ type = denton  save = saa }
-x11{ save = (d10 d11 d8) }
+x11{ save = (d10 d11 f1) }
 """
 
 
@@ -40,7 +40,7 @@ def test_saved_tables_go_beside_the_spec_file(cli):
     assert names("x13") == {"gas.spc", "gas.dat", "gas.d10", "gas.d11", "gas.saa"}
     assert Path("x13/gas.d11").read_text() == expected.saved["gas.d11"]
     assert expected.result.summary() in out
-    assert "not written by amb: 'd8'" in out
+    assert "not written by amb: 'f1'" in out
 
 
 def test_with_a_folder_the_usual_files_are_written_too(cli):
@@ -52,7 +52,7 @@ def test_with_a_folder_the_usual_files_are_written_too(cli):
     assert {"gas.d11", "quality.csv"} < names("out")
     assert amb.read("out/sa.csv")["gas"].tolist() == expected.result.sa.tolist()
     assert amb.read("out/sa_forced.csv")["gas"].tolist() == expected.forced.tolist()
-    assert "not written by amb: 'd8'" in json.loads(out)["notes"][-1]
+    assert "not written by amb: 'f1'" in json.loads(out)["notes"][-1]
 
 
 @pytest.mark.parametrize("folder", ["", "-o x13 --no-report"])

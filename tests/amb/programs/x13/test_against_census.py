@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from amb.programs.x13.arima import default_critical_value
 from tests.amb.programs.x13.files import (
     AIRLINE,
     LEVELS,
@@ -14,6 +13,7 @@ from tests.amb.programs.x13.files import (
 )
 from tests.census import run_spec
 from tests.real import real_series
+from tramo.identify.census.outliers import default_critical_value
 
 # X-13 stops its iterations early unless it is told otherwise.
 FIT = "estimate{tol=1e-10 maxiter=3000}\nforecast{save=fct}\n"

@@ -1,0 +1,1 @@
+"""What a run writes, in the layouts of the Census program."""
