@@ -127,8 +127,8 @@ def _imported(
     if not paths:
         raise InputError("\n".join(["Nothing was imported.", *dict.fromkeys(failures.values())]))
     table = pd.DataFrame(rows, columns=list(COLUMNS))
-    table = table.assign(fine=table["status"] == "imported")
-    table = table.sort_values(["fine", "from_cruncher"], ascending=[True, False])[list(COLUMNS)]
+    table = table.assign(fine=table["status"] == "imported", near=-table["from_cruncher"].round(2))
+    table = table.sort_values(["fine", "near"], kind="stable")[list(COLUMNS)]
     text = html.document(move.page(table, office.inputs[0].name))
     paths += output.write(
         {ACCOUNT: table.set_index("series")}, {REPORT: text}, protect=office.inputs

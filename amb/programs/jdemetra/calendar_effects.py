@@ -67,10 +67,11 @@ def _trading_days(keys: Keys, fixed: Keys, draft: Draft) -> None:
     leap = fixed_values(keys, "lpcoef", fixed, "lp")
     if names := _variable_names(keys.words("user"), draft):
         own = [draft.context.regressor(name, period) for name in names]
+        draft.fix(tuple(regressor.name for regressor in own), values)
+        own = [regressor for regressor in own if not draft.vanishes(regressor)]
         draft.add("regressors", *own)
         for regressor in own:
             draft.put("regressor_components", regressor.name, "calendar")
-        draft.fix(tuple(regressor.name for regressor in own), values)
         if tested or automatic:
             draft.add("pretest", *(regressor.name for regressor in own))
         return
@@ -143,5 +144,6 @@ def _orthodox_easter(days: int, tested: bool, values: list[Parameter], draft: Dr
     holiday = MovingHoliday("orthodox_easter", before=days)
     draft.options["moving_holidays"] = [holiday]
     draft.fix(holiday.names, values)
+    draft.lacks("JDemetra+'s means of the Julian Easter", "it centres on the years 1900 to 2099")
     if tested:
         draft.lacks("a pretest of the Julian Easter", "the effect always enters")

@@ -70,10 +70,12 @@ class Draft:
                 self.put("coefficients", name, parameter.value)
 
     def vanishes(self, regressor: Regressor) -> bool:
-        """Whether it is 0 all through the series. JDemetra+ then leaves it out."""
+        """Whether it is 0 all through the series, and not fixed. JDemetra+ then leaves it out."""
+        if regressor.name in self.options.get("coefficients", ()):
+            return False
         first = self.span.start - self.span.ordinal(regressor.start)
         values = regressor.values[max(first, 0) : max(first + self.span.length, 0)]
-        if empty := not any(values):
+        if empty := len(values) == self.span.length and not any(values):
             self.notes.append(f"{regressor.name!r} is 0 all through the series, and is dropped.")
         return empty
 

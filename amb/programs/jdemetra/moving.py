@@ -81,7 +81,7 @@ def _other_runs(task: _Task) -> dict[str, Any]:
         if isinstance(result, Failure):
             row[f"{kind}_model"] = f"failed: {result.reason}"
         else:
-            row[f"from_{kind}"] = _apart(sa, result.sa.to_numpy())
+            row[f"from_{kind}"] = _apart(sa, np.asarray(result.sa, float))
             row[f"{kind}_model"] = _model(result.frozen_spec())
     return row
 
@@ -98,7 +98,7 @@ def _from_cruncher(sa: "pd.Series[float]", theirs: ByMonth) -> dict[str, Any]:
         return {"cruncher_note": "No output is stored for it."}
     same = len(by_period) == len(sa) and not np.isnan(other).any()
     note = "" if same else "The stored output covers other periods, so it is of another run."
-    return {"from_cruncher": _apart(sa.to_numpy(), other), "cruncher_note": note}
+    return {"from_cruncher": _apart(np.asarray(sa, float), other), "cruncher_note": note}
 
 
 def _model(spec: Spec) -> str:

@@ -3,6 +3,7 @@
 import re
 from datetime import date, timedelta
 
+from amb.limits import MAX_REGRESSORS
 from amb.programs.jdemetra.calendar_effects import fixed_values, translate_calendar
 from amb.programs.jdemetra.draft import Draft
 from amb.programs.jdemetra.keys import Keys, Parameter, day
@@ -23,6 +24,9 @@ _MOST_LAGS = 60
 def translate_regression(keys: Keys, model_span: Span, draft: Draft) -> None:
     fixed = keys.subset("fixedcoefficients")
     keys.skip("coefficients")  # mere estimates
+    listed = keys.words("outliers"), keys.words("ramps"), keys.names(), fixed.names()
+    if max(map(len, listed)) > 2 * MAX_REGRESSORS:
+        raise InputError(f"It has more than {2 * MAX_REGRESSORS:,} outliers or variables.")
     translate_calendar(keys, fixed, draft)
     for word in keys.words("outliers"):
         kind, _, text = word.partition(".")
@@ -142,7 +146,7 @@ def _variable(keys: Keys, fixed: Keys, draft: Draft) -> None:
     old_names = fixed.names(re.escape(name).replace(r"\.", "[.@]"))
     draft.fix(tuple(r.name for r in own), fixed_values(keys, "coef", fixed, *old_names))
     for regressor in own:
-        if regressor.name in draft.options.get("coefficients", ()) or not draft.vanishes(regressor):
+        if not draft.vanishes(regressor):
             draft.add("regressors", regressor)
             _assign(regressor.name, effect, draft)
 

@@ -133,7 +133,7 @@ def mean_counts(calendar: Calendar | None) -> Array:
 
 
 def _plain_means(calendar: Calendar | None) -> Array:
-    return np.outer(MEAN_LENGTHS, _present_days(calendar).sum(axis=0)) / 7
+    return np.asarray(np.outer(MEAN_LENGTHS, _present_days(calendar).sum(axis=0)) / 7)
 
 
 def _month_means(calendar: Calendar | None, months: Span) -> Array:

@@ -137,4 +137,4 @@ def _tests(result: Result) -> dict[str, Cells]:
         filters = dict.fromkeys(details.seasonal_filters)
         names = (name.title() if name == "stable" else f"S{name.upper()}" for name in filters)
         row["decomposition.seasonal-filters"] = (" ".join(names),)
-    return row | {"quality.summary": (_VERDICTS.get(tests["verdict"], "Undefined"),)}
+    return row | {"quality.summary": (_VERDICTS.get(str(tests["verdict"]), "Undefined"),)}

@@ -29,7 +29,7 @@ def cruncher_files(series: Mapping[str, Crunched | None], form: Form) -> dict[st
     """The content of each of `FILES`. A series that failed, None, has empty cells."""
     tables: list[Rows] = []
     for name in SERIES:
-        now = {n: x and (x.span, x.series[name]) for n, x in series.items()}
+        now = {n: (x.span, x.series[name]) if x else None for n, x in series.items()}
         ahead = {n: _ahead(x, name) for n, x in series.items()}
         tables += [_table(now, form), _table(ahead, form)]
     tables.append(_matrix({name: x.row if x else {} for name, x in series.items()}, form))
