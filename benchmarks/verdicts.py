@@ -133,7 +133,7 @@ FAULTS = {
         True,
     ),
     "levels for a series that grows twentyfold": Fault(
-        growing, {"transform": "none"}, ("spread", "other_transform"), True
+        growing, {"transform": "none"}, ("other_transform", "spread"), True
     ),
     "drift left out": Fault(
         lambda rng, n: simulate(rng, CORRECT["monthly"][-1], n) + 0.008 * np.arange(n),

@@ -10,7 +10,7 @@ from diagnostics.outcome import TOO_SHORT, Outcome
 from diagnostics.residuals import FEWEST
 from tramo.arima.estimation import optimise
 from tramo.arima.forecasts import forecasts
-from tramo.arima.likelihood import Whitener, regress
+from tramo.arima.likelihood import regress
 from tramo.fit import ROUGHLY
 from tramo.regarima import RegArima
 
@@ -32,8 +32,10 @@ def out_of_sample(fit: RegArima) -> Outcome:
     rows = np.concatenate([estimation.rows[:gaps], estimation.corrected])
     known = int((estimation.sample.gaps < estimation.sample.span.length - year).sum())
     earlier = np.concatenate([rows[:known, :-year], rows[-1:, :-year]])
+    if estimation.sample.disturbances:
+        earlier, known = estimation.calmed[:, :-year].copy(), 0
     model = optimise(parameters, fit.optimum.x, earlier, known, tolerance=ROUGHLY).model
-    errors = innovations(estimation, regress(Whitener.of(model, rows.shape[1]), rows, gaps))
+    errors = innovations(estimation, regress(estimation.sample.whitener(model), rows, gaps))
     last = errors[-year:][~np.isnan(errors[-year:])]
     if not len(last):
         return Outcome(obstacle="the last year is missing")

@@ -9,7 +9,6 @@ from scipy.special import bdtrc, fdtrc
 from diagnostics.outcome import NO_NOISE, TOO_SHORT, Outcome
 from tramo.arima.filters import difference
 from tramo.arima.kernels import orthogonalise
-from tramo.arima.likelihood import Whitener
 from tramo.arrays import Array
 from tramo.regarima import RegArima
 from tramo.regressors.calendar import TradingDays
@@ -60,8 +59,8 @@ def trading_days_left(fit: RegArima) -> dict[str, Outcome]:
     span, model, names = fit.span, fit.model, ("sa_trading_days", "sa_trading_days_recent")
     if span.period < 4:
         return dict.fromkeys(names, Outcome(obstacle="not for fewer than 4 periods a year"))
-    rows = difference(model.delta, np.vstack([_WEEKDAYS.columns(span).T, fit.stochastic]))
-    white = Whitener.of(model, rows.shape[1]).whiten(rows)
+    rows = difference(model.delta, np.vstack([_WEEKDAYS.columns(span).T, fit.rough]))
+    white = fit.sample.whitener(model).whiten(rows)
     share = (fit.estimation.degrees_of_freedom + 1) / fit.estimation.rows.shape[1]
 
     def test(block: Array) -> Outcome:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from diagnostics.outcome import Outcome
-from tramo.fit import Fit, refit
+from tramo.fit import Fit
+from tramo.identify.disturbances import settle
 from tramo.identify.transform import LEAD_OF_LOGS, log_jacobian
 from tramo.sample import Sample
 
@@ -23,7 +24,7 @@ def other_transform(fit: Fit) -> Outcome:
     y = np.exp(sample.values) if sample.log else sample.values.copy()
     y[sample.gaps] = np.nan
     other = Sample.of(y, sample.span, not sample.log, sample.fixed, sample.conventions)
-    rival = refit(Fit.of(other, fit.model, fit.regressors))
+    rival = settle(Fit.of(other.disturbed(sample.disturbances), fit.model, fit.regressors))
     jacobian = log_jacobian(fit if sample.log else rival)
     lead = rival.loglik - fit.loglik + (-jacobian if sample.log else jacobian)
     return Outcome(lead, limit=round(CLEAR_LEAD + sample.log * LEAD_OF_LOGS * m, 1))

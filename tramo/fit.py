@@ -12,7 +12,7 @@ from tramo.arima.estimation import Optimum, Parameters, optimise
 from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks, coloured
+from tramo.disturbances.covariance import Shocks, coloured, disturbed, profile_of
 from tramo.disturbances.kinds import Disturbances
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
@@ -59,7 +59,10 @@ class Fit:
         return Fit.of(self.sample, model, self.regressors)
 
     def with_disturbances(self, disturbances: Disturbances) -> "Fit":
-        return Fit.of(self.sample.disturbed(disturbances), self.model, self.regressors)
+        sample = self.sample.disturbed(disturbances)
+        whitener = disturbed(self.calm, self.model, profile_of(disturbances, sample.span))
+        found = regress(whitener, self.rows, sample.likelihood_gaps)
+        return Fit(sample, self.model, self.regressors, self.rows, found)
 
     @property
     def calm(self) -> Whitener:
@@ -127,7 +130,7 @@ class Fit:
     def shocks(self, series: Array) -> Shocks:
         """The disturbances' shocks in a differenced series, which is given as one row."""
         span, dual = self.sample.span, self.regression.whitener.solve(series)
-        return Shocks.of(span, self.model, self.sample.disturbances.profile(span), dual)
+        return Shocks.of(span, self.model, profile_of(self.sample.disturbances, span), dual)
 
     def linearised(self) -> Array:
         """The transformed series with its gaps estimated, less all effects but the mean."""

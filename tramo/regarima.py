@@ -13,9 +13,10 @@ from tramo.arima.filters import difference
 from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks
+from tramo.disturbances.covariance import Shocks, profile_of
 from tramo.disturbances.estimation import estimate
-from tramo.disturbances.kinds import Disturbances
+from tramo.disturbances.kinds import Disturbance, Disturbances, VolatilityChange, shows_in
+from tramo.errors import InputError
 from tramo.fit import Fit, named
 from tramo.identify.request import Request
 from tramo.priors import seasonal_ma_prior
@@ -152,7 +153,7 @@ class RegArima:
         if not found:
             return None
         dual = self.sample.whitener(model).solve(difference(model.delta, self.rough[None]))
-        return Shocks.of(span, model, found.profile(span), dual)
+        return Shocks.of(span, model, profile_of(found, span), dual)
 
     @cached_property
     def stochastic(self) -> Array:
@@ -224,7 +225,8 @@ def _estimate(fit: Fit, request: Request) -> tuple[Fit, Optimum, dict[str, float
         start = np.where(parameters.prior.any(axis=1), np.clip(start, -0.9, 0.9), start)
     if sample.disturbances:
         if given and request.start.keys() >= set(sample.disturbances.names):
-            fit = fit.with_disturbances(Disturbances.of(sample.disturbances.each, request.start))
+            known = {**request.start, **sample.fixed}
+            fit = fit.with_disturbances(Disturbances.of(sample.disturbances.each, known))
         fit, joint, errors = estimate(fit, VARIANCE_TOLERANCE, parameters, start)
         assert joint is not None
         return fit, joint, errors
@@ -257,20 +259,38 @@ def all_coefficients(fit: Fit, estimates: Array) -> tuple[Array, Array]:
 
 
 def carry_over(
-    fitted: RegArima, y: Array, span: Span, extra: Sequence[Regressor], fixed: Mapping[str, float]
+    fitted: RegArima,
+    y: Array,
+    span: Span,
+    extra: Sequence[Regressor],
+    fixed: Mapping[str, float],
+    stated: Sequence[Disturbance] = (),
 ) -> RegArima:
     """`fitted` applied to the longer series `y`, with its coefficients as they are.
 
-    Only the gaps, and the `extra` interventions outside the model span, are estimated.
+    Only the gaps are estimated, and the `extra` interventions and `stated` disturbances that lie
+    outside the model span.
     """
     short, old_gaps = fitted.sample, len(fitted.sample.gaps)
     known = {c.name: c.estimate for c in fitted.coefficients}
-    sample = Sample.of(y, span, short.log, {**fixed, **known}, short.conventions)
+    beyond = [one for one in stated if not shows_in(one, short.span)]
+    if any(isinstance(one, VolatilityChange) and one.first >= short.span.stop for one in beyond):
+        raise InputError("A change of volatility cannot lie after the end of the model span.")
+    found = Disturbances.of([*short.disturbances.each, *beyond], {**fixed, **known})
+    sample = Sample.of(y, span, short.log, {**fixed, **known}, short.conventions, found)
     fit = Fit.of(sample, fitted.model, (*fitted.regressors, *extra))
+    fit, _, errors = estimate(fit, VARIANCE_TOLERANCE) if beyond else (fit, None, {})
     beta, own_root = all_coefficients(fit, fit.regression.beta)
     inherited = np.zeros((len(beta), fitted.beta_root.shape[1]))
     first = len(sample.gaps)
     inherited[first : first + len(fitted.beta) - old_gaps] = fitted.beta_root[old_gaps:]
     root = np.hstack([own_root, inherited])
-    sample = replace(sample, fixed=fixed)
-    return replace(fitted, sample=sample, regressors=fit.regressors, beta=beta, beta_root=root)
+    sample, errors = replace(fit.sample, fixed=fixed), {**fitted.variance_errors, **errors}
+    return replace(
+        fitted,
+        sample=sample,
+        regressors=fit.regressors,
+        beta=beta,
+        beta_root=root,
+        variance_errors=errors,
+    )

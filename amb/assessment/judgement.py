@@ -6,6 +6,7 @@ import numpy as np
 
 from amb.assessment.battery import removes_seasonal, seasonal_ratios
 from amb.engine.adjustment import Adjustment
+from amb.engine.roughness import doubts_breaks, season_names, unsettled
 from diagnostics.innovations import has_noise
 from diagnostics.outcome import Outcome
 from diagnostics.quality import significance
@@ -69,6 +70,15 @@ def _of_result(adjustment: Adjustment) -> Iterator[Finding]:
             1.5,
             "The adjusted series has negative values, though the series has none. Try "
             "transform='log', or with zeros the pseudo-additive mode of X-11.",
+        )
+    if doubts_breaks(adjustment.spec) and (jumps := unsettled(fit)):
+        names = season_names((fit.span.start + jump.at for jump in jumps), fit.span)
+        yield Finding(
+            "recent_break",
+            1.3,
+            f"The seasonal pattern has broken in {names}, too recently to be sure that it will "
+            "last, so the band is wider there. If you know the change to be passing, name those "
+            "periods as AO interventions.",
         )
     if not fit.optimum.converged:
         yield Finding(

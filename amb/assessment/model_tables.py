@@ -27,6 +27,8 @@ def _obstacle(adjustment: Adjustment) -> Outcome | None:
     estimation = adjustment.preadjusted.fit.estimation
     if adjustment.spec.method != "seats":
         return Outcome(obstacle="the filters do not come from the ARIMA model")
+    if estimation.sample.disturbances:
+        return Outcome(obstacle="the shocks' variances change over time")
     if not has_noise(estimation):
         return NO_NOISE
     return TOO_SHORT if estimation.degrees_of_freedom < FEWEST else None

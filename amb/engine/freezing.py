@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.engine.adjustment import Adjustment
-from amb.engine.fitting.disturbances import as_options, shows_in, stated
+from amb.engine.fitting.disturbances import as_frozen
 from amb.engine.fitting.mixed import NO_CALENDAR, log_spec
 from amb.engine.fitting.request import uses_shrinkage
 from amb.settings.spec import Spec
@@ -45,7 +45,6 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
     fixed |= {name: spec.coefficients[name] for name in ahead if name in spec.coefficients}
     found = fit.sample.disturbances
     estimates = named(fit.model) | found.named
-    coming = [one for one in stated(spec, span) if not shows_in(one, span)]
     # A regressor that the series was too short for stays out.
     used = {name for r in fit.regressors for name in r.names}
     if spec.transform == "mixed":
@@ -64,8 +63,7 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         shrinkage=uses_shrinkage(spec),
         outliers="none",
         interventions=[r.name for r in fit.regressors if isinstance(r, Outlier)] + ahead,
-        disturbances="none",
-        **as_options([*found.each, *coming], span),
+        **as_frozen(found, spec, span),
         set_aside=aside + waiting,
         closures=closed.least or "none",
         closed_seasons=closed.seasons,

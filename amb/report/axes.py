@@ -71,6 +71,9 @@ def _draw_mark(ax: Any, mark: Mark) -> Any:
         case "rules":
             style = {"color": colour, "linewidth": 0.8, "linestyle": dash, "zorder": 1}
             return ax.vlines(x, 0, 1, transform=ax.get_xaxis_transform(), **style)
+        case "shades":
+            style = {"color": colour, "alpha": 0.18, "linewidth": 0, "zorder": 0}
+            return [ax.axvspan(*ends, ymax=mark.width, **style) for ends in x.reshape(-1, 2)][-1]
         case "flags":
             return _flags(ax, mark)
     return _cells(ax, mark)
@@ -78,21 +81,34 @@ def _draw_mark(ax: Any, mark: Mark) -> Any:
 
 def _flags(ax: Any, mark: Mark) -> Any:
     assert mark.y is not None
-    if len(mark.labels) <= MOST_LABELS:
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
-        for rank, at in enumerate(np.argsort(mark.x)[: len(mark.labels)]):
-            # Alternate sides, since outliers often come in runs.
-            ax.annotate(
-                mark.labels[at],
-                (mark.x[at], mark.y[at]),
-                (7, 6) if rank % 2 == 0 else (-7, -12),
-                textcoords="offset points",
-                ha="left" if rank % 2 == 0 else "right",
-                fontsize=7.5,
-                bbox=box,
-                parse_math=False,
-            )
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
+    for group in _crowds(ax, mark) if 0 < len(mark.labels) <= MOST_LABELS else ():
+        ax.annotate(
+            "\n".join(mark.labels[at] for at in group),
+            (mark.x[group[0]], mark.y[group].max()),
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            fontsize=7.5,
+            bbox=box,
+            parse_math=False,
+        )
     return ax.plot(mark.x, mark.y, "D", color=mark.colour, markersize=5, fillstyle="none")[0]
+
+
+def _crowds(ax: Any, mark: Mark) -> list[list[int]]:
+    """The points in groups that lie a label's width apart. Each group gets one stack of labels."""
+    left, right = ax.get_xlim()
+    points = ax.get_position().width * ax.figure.bbox.width * 72 / ax.figure.dpi
+    room = (5.0 * max(map(len, mark.labels)) + 6) * (right - left) / points
+    x, groups = ax.convert_xunits(mark.x), list[list[int]]()
+    for at in np.argsort(x).tolist():
+        if groups and x[at] - x[groups[-1][0]] < room:
+            groups[-1].append(at)
+        else:
+            groups.append([at])
+    return groups
 
 
 def _cells(ax: Any, mark: Mark) -> None:

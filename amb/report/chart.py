@@ -26,9 +26,10 @@ class Mark:
 
     A "band" runs from `y` to `upper`. "rules" are vertical lines at `x`, and take no `y`. "cells"
     colour `z`[row, column] at `y`[row] and `x`[column], with zero in the middle of the scale.
+    "shades" cover each pair of `x`, from the bottom up to the share `width` of the panel.
     """
 
-    kind: Literal["line", "band", "points", "flags", "bars", "rules", "cells"]
+    kind: Literal["line", "band", "points", "flags", "bars", "rules", "cells", "shades"]
     name: str
     x: NDArray[Any]  # numbers, or days
     y: NDArray[Any] | None = None

@@ -137,6 +137,8 @@ class X11Details:
             if not isinstance(r, Mean) and r not in left_in:
                 groups.setdefault(_group(r), []).append(r)
         effects = {name: fit.effect(own) for name, own in groups.items()}
+        if fit.shocks:
+            effects["other_effects"] += fit.shocks.total()
         if adjustment.spec.priors:
             bare = fit.linearised()
             series = np.exp(bare) if fit.log else bare

@@ -16,6 +16,8 @@ from seats.component import Component
 from seats.extraction import extract
 from tramo.arima.filters import convolve, solve_forward
 from tramo.arrays import Array
+from tramo.disturbances.covariance import profile_of
+from tramo.disturbances.kinds import SCALE
 from tramo.errors import InputError
 from tramo.regressors.mean import Mean
 
@@ -74,7 +76,8 @@ def draw(adjustment: Adjustment, count: int, seed: int) -> dict[str, Array]:
     scaled = {}
     for name in _COMPONENTS:
         own = [r for r in fit.regressors if r.component == name and not isinstance(r, Mean)]
-        effect = np.tile(fit.effect(own), (count, 1))
+        shocks = fit.shocks.effect(name) if fit.shocks else 0.0
+        effect = np.tile(fit.effect(own) + shocks, (count, 1))
         scaled[name] = sum((parts[p] for p in adjustment.parts(name) if p in parts), effect)
     if (closed := adjustment.preadjusted.closed).seasons:
         share = closed.log_share(scaled["seasonal"], fit.span)
@@ -97,9 +100,10 @@ def _parts(adjustment: Adjustment, count: int, seed: int) -> dict[str, Array]:
     fit, canonical = adjustment.preadjusted.fit, adjustment.preadjusted.decomposed[0]
     n, estimates = fit.span.length, extract(canonical, fit.stochastic)
     parts = {"trend": np.zeros((count, n))}
+    scale = np.sqrt(profile_of(fit.sample.disturbances, fit.span)[SCALE])
     for stream, (name, component) in enumerate(canonical.components.items()):
         rng = np.random.default_rng([seed, stream])
-        differenced = math.sqrt(fit.variance) * _stationary(component, count, n, rng)
+        differenced = math.sqrt(fit.variance) * _stationary(component, count, scale, rng)
         parts[name] = _integrated(differenced, np.array(component.delta), estimates[name])
     parts["trend"] += fit.drift()
     for k in range(count if fit.log else 0):
@@ -110,10 +114,11 @@ def _parts(adjustment: Adjustment, count: int, seed: int) -> dict[str, Array]:
     return parts
 
 
-def _stationary(component: Component, count: int, n: int, rng: np.random.Generator) -> Array:
+def _stationary(component: Component, count: int, scale: Array, rng: np.random.Generator) -> Array:
     """u = ma(B) v with ar(B) v = b. v starts from its stationary law, so nothing is burnt in."""
     ar, p, q = np.array(component.ar), len(component.ar) - 1, len(component.ma) - 1
-    v = rng.standard_normal((count, p + q + n))
+    n = len(scale)
+    v = rng.standard_normal((count, p + q + n)) * np.append(np.full(p + q, scale[0]), scale)
     if p:
         companion = np.vstack([-ar[1:], np.eye(p)[:-1]])
         values, vectors = np.linalg.eigh(solve_discrete_lyapunov(companion, np.diag(np.eye(p)[0])))

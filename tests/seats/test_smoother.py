@@ -6,6 +6,7 @@ from seats.smoother import Smoother
 from tests import dense
 from tests.seats.test_extraction import MODELS, SIGNALS
 from tramo import Span
+from tramo.disturbances.covariance import profile_of
 from tramo.disturbances.kinds import CALM
 
 
@@ -13,7 +14,7 @@ from tramo.disturbances.kinds import CALM
 def test_with_constant_variances_it_is_the_classical_extraction(model):
     decomposition, n, horizon = seats.decompose(model), 5 * model.period + 1, 7
     z = dense.simulate(model, n, np.random.default_rng(0)) + 50
-    smoother = Smoother(decomposition, CALM.profile(Span(model.period, 0, n + horizon)), n)
+    smoother = Smoother(decomposition, profile_of(CALM, Span(model.period, 0, n + horizon)), n)
     for name, part in seats.extract(decomposition, z, horizon).items():
         assert smoother.extract(z[None])[name][0] == pytest.approx(part, abs=1e-5)
     for signal in SIGNALS:
@@ -25,7 +26,7 @@ def test_with_constant_variances_it_is_the_classical_extraction(model):
 def test_estimates_and_errors_match_dense_kriging(name):
     decomposition, n, horizon = seats.decompose(MODELS[name]), 70, 9
     span = Span(12, 24_003, n)
-    profile = dense.all_disturbances(span).profile(span.extended(horizon))
+    profile = profile_of(dense.all_disturbances(span), span.extended(horizon))
     z = dense.simulate(MODELS[name], n, np.random.default_rng(0)) + 50
     smoother = Smoother(decomposition, profile, n)
     parts = smoother.extract(z[None])

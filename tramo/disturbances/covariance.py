@@ -10,8 +10,8 @@ from tramo.arima.filters import convolve, solve_forward
 from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import differences
-from tramo.arrays import Array
-from tramo.disturbances.kinds import LEVEL, NOISE, PATTERN, SCALE, pattern_jump
+from tramo.arrays import Array, Integers
+from tramo.disturbances.kinds import LEVEL, NOISE, PATTERN, SCALE, Disturbances, pattern_jump
 from tramo.jit import kernel
 from tramo.span import Span
 
@@ -33,10 +33,71 @@ def signatures(d: int, seasonal_d: int, period: int) -> Array:
     return rows
 
 
+def profile_of(found: Disturbances, span: Span) -> Array:
+    """The variances over `span`, in the rows `NOISE`, `LEVEL`, `PATTERN` and `SCALE`."""
+    table = np.array(found.table(span), np.int64).reshape(-1, 3)
+    return _profile(table, np.array(found.values), span.length, span.period)
+
+
 def disturbed(calm: Whitener, model: Sarima, profile: Array) -> Whitener:
     """The whitener of `model` with the variances of `profile`, given that of `model` alone."""
     shapes = signatures(model.d, model.seasonal_d, model.period)
     return Whitener(calm.phi, *_refactor(calm.phi, calm.band, calm.scale, shapes, profile))
+
+
+def whitened_under(
+    calm: Whitener, model: Sarima, tables: Integers, values: Array, series: Array
+) -> tuple[Array, Array, Array]:
+    """The residuals, their inverse deviations and log|Omega|, for each table and its values."""
+    shapes = signatures(model.d, model.seasonal_d, model.period)
+    filtered = convolve(calm.phi, series, 0, series.shape[1])[0]
+    return _whiten_each(
+        calm.phi, calm.band, calm.scale, shapes, tables, values, model.period, filtered
+    )
+
+
+@kernel
+def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
+    profile, at = np.zeros((4, length)), 0
+    profile[SCALE] = 1.0
+    for row in range(len(table)):
+        kind, first, stop, variance = table[row, 0], table[row, 1], table[row, 2], values[at] ** 2
+        for t in range(length if kind == NOISE else 0):
+            profile[NOISE, t] += variance * (first >> t % period & 1)
+        for t in range(max(first, 0), min(stop, length)):
+            if kind == LEVEL:
+                own = variance * math.exp(max(-2.0 * values[at + 2] * (t - first) / period, -60.0))
+                profile[LEVEL, t] += own
+                profile[NOISE, t] += own * values[at + 1] ** 2
+            elif kind == PATTERN:
+                profile[PATTERN, t] += variance
+            else:
+                profile[SCALE, t] /= variance
+        at += 3 if kind == LEVEL else 1
+    for kind in range(SCALE):
+        for t in range(length):
+            profile[kind, t] *= profile[SCALE, t]
+    return profile
+
+
+@kernel
+def _whiten_each(
+    phi: Array, band: Array, scale: Array, shapes: Array,
+    tables: Integers, values: Array, period: int, filtered: Array,
+) -> tuple[Array, Array, Array]:  # fmt: skip
+    count, m = len(tables), len(scale)
+    errors, scales, logdets = np.empty((count, m)), np.empty((count, m)), np.empty(count)
+    for k in range(count):
+        profile = _profile(tables[k], values[k], m + shapes.shape[1] - 1, period)
+        wide, inverse, logdets[k] = _refactor(phi, band, scale, shapes, profile)
+        r = wide.shape[1]
+        ahead = np.zeros(m + r)
+        for t in range(m):
+            error = filtered[t] - ahead[t]
+            errors[k, t], scales[k, t] = error * inverse[t], inverse[t]
+            for j in range(r):
+                ahead[np.uint64(t + 1 + j)] += wide[r + t, j] * error
+    return errors, scales, logdets
 
 
 @kernel
@@ -69,7 +130,7 @@ def _refactor(
     old, new = np.zeros(r + 1), np.zeros(r + 1)
     for t in range(m):
         variance = profile[len(shapes), t + order] / (scale[t] * scale[t])
-        pivot, old[0] = variance, 1.0
+        pivot = variance
         for j in range(calm):
             out[r + t, j] = old[j + 1] = band[calm + t, j]
         if t >= first:
@@ -121,7 +182,9 @@ class Shocks:
 
     def effect(self, component: str, after: int = 0, before: int = 0) -> Array:
         """What they add to a component. Lasting ones count backward, as level shifts do."""
-        values, period = np.pad(self.values, ((0, 0), (before, after))), self.span.period
+        values, period = self.values, self.span.period
+        if before or after:
+            values = np.pad(values, ((0, 0), (before, after)))
         if component == "trend":
             return -_later(values[LEVEL], 1)
         if component == "seasonal":

@@ -1,7 +1,6 @@
 """Estimating the disturbances' variances, alone or together with the ARMA coefficients."""
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import is_stable
 from tramo.arrays import Array, Integers
-from tramo.disturbances.covariance import disturbed
+from tramo.disturbances.covariance import disturbed, profile_of, whitened_under
 from tramo.disturbances.kinds import Disturbances
 from tramo.fit import Fit
 
@@ -34,7 +33,6 @@ def estimate(
     tolerance: float,
     parameters: Parameters | None = None,
     start: Array | None = None,
-    held: Collection[str] = (),
 ) -> Estimated:
     """The posterior mode, by Fisher's scoring. Without `parameters` the model stays as it is.
 
@@ -44,10 +42,12 @@ def estimate(
     found = fit.sample.disturbances
     surface = _Surface(fit, parameters, np.zeros(0) if start is None else start, found.priors)
     z = np.append(surface.start, np.log(found.values))
-    own = np.array([name not in fit.sample.fixed and name not in held for name in found.names])
-    free = np.flatnonzero(np.append(parameters.free if parameters else [], own))
+    own = np.array([name not in fit.sample.fixed for name in found.names])
+    free: Integers = np.flatnonzero(np.append(parameters.free if parameters else [], own))
+    if not (parameters or len(free)):
+        return Estimated(fit, None, {})
     bounds = np.append(parameters.bounds if parameters else [], [LARGEST_LOG] * len(own))
-    here = surface.at(z, fit.rows)
+    here = surface.at(z) if parameters else surface.point(z, fit.model, fit.calm, fit.regression)
     moved, before, gain, converged = np.zeros(len(free)), np.zeros(len(free)), math.inf, True
     curvature = np.zeros((0, 0))
     for iteration in range(ITERATIONS + 1):
@@ -88,14 +88,7 @@ class _Point(NamedTuple):
     cost: float
     model: Sarima
     calm: Whitener
-    profile: Array
     regression: Regression
-
-    @property
-    def scaled(self) -> Array:
-        """The residuals, with a mean square of 1."""
-        found = self.regression
-        return found.residuals * math.sqrt(found.observations / found.ssq)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,52 +98,75 @@ class _Surface:
     start: Array
     priors: Array
 
-    def at(self, z: Array, rows: Array, near: _Point | None = None, moved: int = 0) -> _Point:
-        """What is the same at `near`, from which only entry `moved` differs, is used again."""
-        sample, count = self.fit.sample, len(self.start)
-        if near and moved >= count:
-            model, calm = near.model, near.calm
-        else:
-            model = self.parameters.decode(z[:count]) if self.parameters else self.fit.model
-            calm = Whitener.of(model, rows.shape[1])
-        profile = near.profile if near and moved < count else self._found(z).profile(sample.span)
-        found = regress(disturbed(calm, model, profile), rows, sample.likelihood_gaps)
-        ssq = max(found.ssq, sample.rounding * found.observations)
-        cost = 0.5 * (found.observations * math.log(ssq) + found.logdet) + self._prior_cost(z)
-        return _Point(z, cost, model, calm, profile, found)
+    def at(self, z: Array) -> _Point:
+        count, sample, model, calm = len(self.start), self.fit.sample, self.fit.model, self.fit.calm
+        if self.parameters:
+            model = self.parameters.decode(z[:count])
+            calm = Whitener.of(model, self.fit.rows.shape[1])
+        whitener = disturbed(calm, model, profile_of(self._found(z), sample.span))
+        return self.point(z, model, calm, regress(whitener, self.fit.rows, sample.likelihood_gaps))
+
+    def point(self, z: Array, model: Sarima, calm: Whitener, found: Regression) -> _Point:
+        ssq = max(found.ssq, self.fit.sample.rounding * found.observations)
+        cost = 0.5 * (found.observations * math.log(ssq) + found.logdet) + self._prior(z)[0]
+        return _Point(z, cost, model, calm, found)
 
     def _found(self, z: Array) -> Disturbances:
         return self.fit.sample.disturbances.with_values(np.exp(z[len(self.start) :]).tolist())
 
-    def _prior_cost(self, z: Array) -> float:
-        count = len(self.start)
-        apart = (z[count:] - self.priors[:, 0]) / self.priors[:, 1]
-        cost = 0.5 * float(apart @ apart)
+    def _prior(self, z: Array) -> tuple[float, Array, Array]:
+        """Minus the log prior, its gradient and its curvature, which is diagonal."""
+        count, slopes = len(self.start), np.zeros((2, len(z)))
+        apart = z[count:] - self.priors[:, 0]
+        slopes[1, count:] = precision = self.priors[:, 1] ** -2.0
+        slopes[0, count:] = precision * apart
+        cost = 0.5 * float(apart @ slopes[0, count:])
         if self.parameters and count and any(beta := self.parameters.prior[-1].tolist()):
-            cost -= beta[0] * math.log1p(z[count - 1]) + beta[1] * math.log1p(-z[count - 1])
-        return cost
+            (a, b), up, down = beta, 1 + z[count - 1], 1 - z[count - 1]
+            cost -= a * math.log(up) + b * math.log(down)
+            slopes[:, count - 1] = b / down - a / up, a / up**2 + b / down**2
+        return cost, slopes[0], slopes[1]
 
     def slopes(self, here: _Point, free: Integers) -> tuple[Array, Array]:
         """The regression coefficients are at their optimum, so they can be held still."""
-        rows, gaps, count = self.fit.rows, self.fit.sample.likelihood_gaps, len(self.start)
-        series = rows[-1:] - here.regression.beta[gaps:] @ rows[gaps:-1]
-        rows, m = np.concatenate([rows[:gaps], series]), rows.shape[1]
-        gradient, jacobian = np.zeros(len(free)), np.zeros((2, len(free), m))
-        for at, j in enumerate(free):
-            z = here.z.copy()
-            z[j] += (step := -STEP if z[j] > 0 else STEP)
-            there = self.at(z, rows, here, j)
-            gradient[at] = (there.cost - here.cost) / step
-            jacobian[0, at] = (there.scaled - here.scaled) / step
-            jacobian[1, at] = there.regression.whitener.scale / step
-        jacobian[1] /= here.regression.whitener.scale
-        jacobian[1] -= jacobian[1].mean(axis=1, keepdims=True)  # the rest is sigma's
-        prior = np.append(np.zeros(count), self.priors[:, 1] ** -2.0)
-        if self.parameters and count:
-            x, beta = here.z[:count], self.parameters.prior
-            prior[:count] = (beta / np.maximum(np.array([1 + x, 1 - x]).T ** 2, 1e-12)).sum(axis=1)
-        information = jacobian[0] @ jacobian[0].T + jacobian[1] @ jacobian[1].T
-        return gradient, information + np.diag(prior[free])
+        found, count = here.regression, len(self.start)
+        if not len(free):
+            return np.zeros(0), np.zeros((0, 0))
+        steps = np.where(here.z[free] > 0, -STEP, STEP)
+        moved = here.z + np.eye(len(here.z))[free] * steps[:, None]
+        errors, scales, logdets = self._whitened(here, moved, int((free < count).sum()))
+        ratios = np.einsum("it,it->i", errors, errors) / found.ssq
+        costs = 0.5 * (found.observations * np.log(ratios) + logdets - found.logdet)
+        by_mean = errors / np.sqrt(ratios)[:, None] - found.residuals
+        by_scale = scales / found.whitener.scale
+        by_scale -= by_scale.sum(axis=1, keepdims=True) / errors.shape[1]  # the rest is sigma's
+        information = by_mean @ by_mean.T * (found.observations / found.ssq) + by_scale @ by_scale.T
+        _, gradient, curvature = self._prior(here.z)
+        information = information / (steps * steps[:, None]) + np.diag(curvature[free])
+        return costs / steps + gradient[free], information
+
+    def _whitened(self, here: _Point, moved: Array, arma: int) -> tuple[Array, Array, Array]:
+        """As `whitened_under`, at each row of `moved`. The first `arma` have other models."""
+        sample, rows, count = self.fit.sample, self.fit.rows, len(self.start)
+        if sample.likelihood_gaps:  # their estimates move too, and they have a determinant
+            found = [self.at(z).regression for z in moved]
+            listed = [(r.residuals, r.whitener.scale, r.logdet) for r in found]
+            errors, scales, logdets = map(np.array, zip(*listed, strict=True))
+            return errors, scales, logdets
+        series = rows[-1:] - here.regression.beta @ rows[:-1]
+        tables = np.array([sample.disturbances.table(sample.span)] * len(moved))
+        values, parts = np.exp(moved[:, count:]), []
+        for at in range(arma):
+            assert self.parameters
+            model = self.parameters.decode(moved[at, :count])
+            calm = Whitener.of(model, rows.shape[1])
+            parts.append(whitened_under(calm, model, tables[:1], values[at : at + 1], series))
+        if arma < len(moved):
+            parts.append(
+                whitened_under(here.calm, here.model, tables[arma:], values[arma:], series)
+            )
+        errors, scales, logdets = map(np.concatenate, zip(*parts, strict=True))
+        return errors, scales, logdets
 
     def downhill(self, here: _Point, free: Integers, step: Array, bounds: Array) -> _Point | None:
         # An MA root on the unit circle is a stationary point, so a bound is approached by stages.
@@ -161,7 +177,7 @@ class _Surface:
             z[free] += np.clip(share * step, -reach, reach)
             z[free] = np.clip(z[free], -bounds[free], bounds[free])
             try:
-                there = self.at(z, self.fit.rows)
+                there = self.at(z)
             except ValueError:  # plain AR coefficients have left the stationary region
                 continue
             invertible = is_stable(there.model.ma) or not is_stable(here.model.ma)

@@ -10,6 +10,7 @@ Variances are in units of the innovation variance, and the scale is 1 after its 
 """
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +24,9 @@ from tramo.span import Span
 NOISE, LEVEL, PATTERN, SCALE = range(4)
 # The mean and the standard deviation of a parameter's log, before the series is seen.
 Prior = tuple[float, float]
+# For the kernels: the row of the profile that it acts on, its first position and the one after its
+# last. Noisy seasons have instead a bit for each position of the first year.
+Row = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -47,12 +51,8 @@ class Turbulence:
         stop = span.stop if self.last is None else min(self.last + 1, span.stop)
         return slice(min(max(self.first - span.start, 0), span.length), max(stop - span.start, 0))
 
-    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
-        (size, noise, fade), own = values, self.periods(span)
-        age = np.arange(own.start, own.stop) + (span.start - self.first)
-        variance = size**2 * np.exp(np.maximum(-2 * fade / span.period * age, -60.0))
-        profile[LEVEL, own] += variance
-        profile[NOISE, own] += noise**2 * variance
+    def row(self, span: Span) -> Row:
+        return LEVEL, self.first - span.start, self.periods(span).stop
 
     def faded(self, named: Mapping[str, float], period: int, variance: float) -> int:
         """The last ordinal at which its extra variance is above `variance`."""
@@ -70,9 +70,8 @@ class NoisySeasons:
     names = ("noisy_months",)
     priors = ((math.log(1.5), 2.0),)
 
-    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
-        for season in self.seasons:
-            profile[NOISE, (season - span.start) % span.period :: span.period] += values[0] ** 2
+    def row(self, span: Span) -> Row:
+        return NOISE, sum(1 << (season - span.start) % span.period for season in self.seasons), 0
 
 
 @dataclass(frozen=True)
@@ -88,8 +87,8 @@ class VolatilityChange:
     def names(self) -> tuple[str, ...]:
         return (f"volatility{self.label}",)
 
-    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
-        profile[SCALE, : max(self.first - span.start, 0)] /= values[0] ** 2
+    def row(self, span: Span) -> Row:
+        return SCALE, 0, self.first - span.start
 
 
 @dataclass(frozen=True)
@@ -105,12 +104,20 @@ class SeasonalBreak:
     def names(self) -> tuple[str, ...]:
         return (f"break{self.label}",)
 
-    def add_to(self, profile: Array, span: Span, values: list[float]) -> None:
-        at = self.first - span.start
-        profile[PATTERN, max(at, 0) : max(at + span.period, 0)] += values[0] ** 2
+    def row(self, span: Span) -> Row:
+        return PATTERN, self.first - span.start, self.first - span.start + span.period
 
 
 Disturbance = Turbulence | NoisySeasons | VolatilityChange | SeasonalBreak
+
+
+def shows_in(disturbance: Disturbance, span: Span) -> bool:
+    if isinstance(disturbance, NoisySeasons):
+        return True
+    if isinstance(disturbance, Turbulence):
+        own = disturbance.periods(span)
+        return bool(own.start < own.stop)
+    return span.start < disturbance.first < span.stop
 
 
 @dataclass(frozen=True)
@@ -156,19 +163,16 @@ class Disturbances:
         kept = [one for one in self.each if one != old]
         return Disturbances.of([*kept, new] if new else kept, known)
 
-    def profile(self, span: Span) -> Array:
-        """The variances over `span`, in the rows `NOISE`, `LEVEL`, `PATTERN` and `SCALE`."""
-        profile, values = np.zeros((4, span.length)), list(self.values)
-        profile[SCALE] = 1.0
-        for one in self.each:
-            count = len(one.priors)
-            one.add_to(profile, span, values[:count])
-            del values[:count]
-        profile[:SCALE] *= profile[SCALE]
-        return profile
+    def table(self, span: Span) -> list[Row]:
+        return [one.row(span) for one in self.each]
 
 
 CALM = Disturbances()
+
+
+def is_variance_name(name: str) -> bool:
+    """Whether a coefficient is a disturbance's."""
+    return bool(re.fullmatch(r"noisy_months|(turbulent|volatility|break)\d{4}[-Q][\w.]+", name))
 
 
 def pattern_jump(period: int) -> Array:

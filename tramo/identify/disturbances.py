@@ -1,16 +1,15 @@
 """The search for disturbances. Like outliers, each must pay a price in likelihood."""
 
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
-from tramo.disturbances.covariance import disturbed
+from tramo.disturbances.covariance import whitened_under
 from tramo.disturbances.estimation import estimate, log_prior
 from tramo.disturbances.kinds import (
     Disturbance,
-    Disturbances,
     NoisySeasons,
     SeasonalBreak,
     Turbulence,
@@ -23,13 +22,12 @@ from tramo.identify.signs import PRICE_A_SEASON, Sign, signs
 from tramo.regressors.outliers import Outlier
 
 # In twice the log likelihood. With these, about one calm series in twenty-five gets a disturbance.
-PRICES = {Turbulence: 14.0, NoisySeasons: 7.0, VolatilityChange: 13.0, SeasonalBreak: 12.0}
+PRICES = {Turbulence: 12.0, NoisySeasons: 11.0, VolatilityChange: 13.0, SeasonalBreak: 12.0}
 # What it costs to say that a stretch is over while its variance has not faded.
 PRICE_OF_END = 3.0
 # A sign is fitted if its rough gain is this share of its price.
 PROMISING = 0.8
-# A stretch that gains this much has spoilt the signs of all else.
-OVERWHELMING = 30.0
+CRISIS = 7.0  # the t-value of the largest outlier of a cluster
 # The mean squared residual in the year after a single outlier, from which a stretch is tried.
 ROUGH_NEIGHBOURS = 1.6
 MOST = 6
@@ -41,31 +39,21 @@ Kind = TypeVar("Kind", Turbulence, SeasonalBreak)
 
 
 def search(fit: Fit, request: Request) -> Fit:
-    """Adds the disturbance that gains most, until none pays. Outliers give way to them."""
+    """Adds disturbances one at a time, until none pays. Outliers give way to them."""
     if not request.sought or fit.degrees_of_freedom < LEAST_OBSERVATIONS:
         return fit
     failed: set[object] = set()
     for _ in range(MOST):
-        if fit.exact:
+        if fit.exact or (better := _first_that_pays(fit, request, failed)) is None:
             break
-        now, best, most = _score(fit, request), fit, 0.0
-        for key, trial in _trials(fit, request, failed):
-            gain = _score(trial, request) - now
-            if gain <= 0:
-                failed.add(key)
-            elif gain > most:
-                best, most = trial, gain
-            if gain > OVERWHELMING and isinstance(key, int):
-                break
-        if best is fit:
-            break
-        fit = best
+        fit = _with_outliers(better, request)
     return fit
 
 
 def settle(fit: Fit) -> Fit:
     """`fit` with the variances of its disturbances, and then its model, estimated again."""
-    return refit(estimate(fit, ROUGHLY).fit) if fit.sample.disturbances and not fit.exact else fit
+    rough = fit.sample.disturbances and not fit.exact
+    return refit(estimate(fit, ROUGHLY).fit if rough else fit)
 
 
 def price(disturbance: Disturbance) -> float:
@@ -80,21 +68,56 @@ def _score(fit: Fit, request: Request) -> float:
     return 2 * (fit.loglik + log_prior(found)) - paid
 
 
-def _trials(fit: Fit, request: Request, failed: set[object]) -> Iterator[tuple[object, Fit]]:
-    found, present = outliers.found_in(fit, request), fit.sample.disturbances.each
-    for cluster in _clusters(fit, found) if Turbulence in request.sought else ():
-        if cluster[0].first not in failed:
-            yield cluster[0].first, _with_turbulence(fit, cluster, request)
-    for sign in signs(fit, found):
-        kind = type(sign.disturbance)
-        new = not any(_clashes(sign.disturbance, other, fit.model.period) for other in present)
-        if (
-            new
-            and kind in request.sought
-            and kind not in failed
-            and sign.gain > PROMISING * price(sign.disturbance)
-        ):
-            yield kind, _with_sign(fit, sign, request)
+def _first_that_pays(fit: Fit, request: Request, failed: set[object]) -> Fit | None:
+    """A crisis spoils the signs of all else, so it goes first, and a lesser cluster goes last."""
+    found = outliers.found_in(fit, request)
+    clusters = _clusters(fit, found) if Turbulence in request.sought else []
+    crises = [own for own in clusters if max(abs(fit.t_values[o.name]) for o in own) > CRISIS]
+    hints = _promising(fit, found, request)
+    if not (clusters or hints):
+        return None
+    yearly = [sign for sign in hints if not isinstance(sign.disturbance, VolatilityChange)]
+    rivals: list[list[Sign | list[Outlier]]] = [
+        *([own, *yearly] if _recurs(own, found, fit.model.period) else [own] for own in crises),
+        [*hints],
+        *([own] for own in clusters if own not in crises),
+    ]
+    best, most = None, (now := _score(fit, request))
+    for candidates in rivals:
+        for candidate in candidates:
+            key = type(candidate.disturbance) if isinstance(candidate, Sign) else candidate[0].first
+            if key in failed:
+                continue
+            if isinstance(candidate, Sign):
+                trial = _with_sign(fit, candidate, request)
+            else:
+                trial = _with_turbulence(fit, candidate, request)
+            if (score := _score(trial, request)) > most:
+                best, most = trial, score
+            elif score <= now:
+                failed.add(key)
+        if best:
+            break
+    return best
+
+
+def _promising(fit: Fit, found: list[Outlier], request: Request) -> list[Sign]:
+    """The signs that may pay, the strongest first."""
+    present, period = fit.sample.disturbances.each, fit.model.period
+    hints = [
+        sign
+        for sign in signs(fit, found)
+        if sign.gain > PROMISING * price(sign.disturbance)
+        and type(sign.disturbance) in request.sought
+        and not any(_clashes(sign.disturbance, other, period) for other in present)
+    ]
+    return sorted(hints, key=lambda sign: price(sign.disturbance) - sign.gain)
+
+
+def _recurs(cluster: list[Outlier], found: list[Outlier], period: int) -> bool:
+    """Whether it could be a habit of its season: most of it lies whole years from other outliers."""
+    seasons = Counter(first % period for first in {outlier.first for outlier in found})
+    return 2 * sum(seasons[outlier.first % period] > 1 for outlier in cluster) >= len(cluster)
 
 
 def _clashes(new: Disturbance, old: Disturbance, period: int) -> bool:
@@ -113,7 +136,7 @@ def _with_sign(fit: Fit, sign: Sign, request: Request) -> Fit:
         latest = span.stop - span.period
         moved = [SeasonalBreak(span.label(t), t) for t in firsts if t < latest]
         trial = _best_of(trial, new, moved)[0]
-    return _with_outliers(settle(trial), request)
+    return outliers.prune(settle(trial), request)
 
 
 def _with_outliers(fit: Fit, request: Request) -> Fit:
@@ -124,7 +147,7 @@ def _with_outliers(fit: Fit, request: Request) -> Fit:
 def _clusters(fit: Fit, found: list[Outlier]) -> list[list[Outlier]]:
     """Outliers within a year of each other, or one with large residuals after it; largest first."""
     span, clusters = fit.sample.span, list[list[Outlier]]()
-    for outlier in sorted(found):
+    for outlier in sorted(own for own in found if own.kind != "SO"):
         if clusters and outlier.first - clusters[-1][-1].last <= span.period:
             clusters[-1].append(outlier)
         else:
@@ -143,7 +166,8 @@ def _with_turbulence(fit: Fit, cluster: list[Outlier], request: Request) -> Fit:
     """A stretch in place of the cluster. It joins one that ends within a year before it."""
     span, found = fit.sample.span, fit.sample.disturbances
     sizes = [abs(fit.t_values[outlier.name]) for outlier in cluster]
-    onset = next(o for o, size in zip(cluster, sizes, strict=True) if size > 0.3 * max(sizes))
+    large = next(o for o, size in zip(cluster, sizes, strict=True) if size > 0.3 * max(sizes))
+    onset = next(o for o in cluster if o.last >= large.first - max(span.period // 4, 1))
     first, last = onset.first + (onset.kind == "RP"), cluster[-1].last + span.period // 4
     earlier = [t for t in found.each if isinstance(t, Turbulence) and t not in request.disturbances]
     old = next((t for t in earlier if 0 < first - (t.last or span.stop) <= span.period), None)
@@ -157,7 +181,7 @@ def _with_turbulence(fit: Fit, cluster: list[Outlier], request: Request) -> Fit:
     ends = [replace(own, last=end) for end in (None, *lasts)]
     fit, own = _best_of(fit, own, ends, [0.0] + [PRICE_OF_END] * len(lasts))
     fit = settle(_cleared(fit, own, request))
-    return _with_outliers(_closed_once_faded(fit, own), request)
+    return outliers.prune(_closed_once_faded(fit, own), request)
 
 
 def _stretch(first: int, last: int, fit: Fit) -> Turbulence:
@@ -185,11 +209,10 @@ def _best_of(
 ) -> tuple[Fit, Kind]:
     """The likeliest of `others` in place of `old`, with all coefficients held still."""
     found, span, others = fit.sample.disturbances, fit.sample.span, others or [old]
-    trials: list[Disturbances] = [found.replacing(old, new) for new in others]
-    costs = np.array(prices or [0.0] * len(others))
-    for at, trial in enumerate(trials):
-        whitener = disturbed(fit.calm, fit.model, trial.profile(span))
-        errors = whitener.whiten(fit.corrected)[0]
-        costs[at] += len(errors) * np.log(errors @ errors) + whitener.logdet
-    best = int(costs.argmin())
-    return (fit if others[best] == old else fit.with_disturbances(trials[best])), others[best]
+    tables = np.array([found.table(span)] * len(others))
+    tables[:, found.each.index(old)] = [new.row(span) for new in others]
+    values = np.array([found.values] * len(others))
+    errors, _, logdets = whitened_under(fit.calm, fit.model, tables, values, fit.corrected)
+    costs = errors.shape[1] * np.log(np.einsum("it,it->i", errors, errors)) + logdets
+    best = others[int((costs + (prices or 0.0)).argmin())]
+    return (fit if best == old else fit.with_disturbances(found.replacing(old, best))), best

@@ -18,6 +18,8 @@ from tramo.statistics.seasonality import robust_deviation
 CRITICAL_OFFSET = 4.0
 # What a ramp must add to the squared critical value, since its length is searched for as well.
 RAMP_PENALTY = 12.0
+# And a seasonal outlier, whose date is seldom sure. A doubtful jump is better left to a break.
+SEASONAL_PENALTY = 10.0
 # An outlier that holds this share of the sum of squares has distorted the ARMA coefficients.
 DISTORTING = 0.1
 
@@ -70,10 +72,16 @@ def prune(fit: Fit, request: Request) -> Fit:
 
 
 def price(fit: Fit, request: Request) -> float:
-    """What the outliers that were found have cost, in twice the log likelihood."""
+    """What the outliers that were found cost, in twice the log likelihood.
+
+    Beside a variance, which is paid for in the likelihood, a large one must pay for its size too.
+    """
     given = request.search.critical_value
     each = given**2 if given else 2 * math.log(fit.sample.span.length) + CRITICAL_OFFSET
-    return sum(each + _penalty(outlier.kind) for outlier in found_in(fit, request))
+    return sum(
+        each + _penalty(outlier.kind) + math.log(max(fit.t_values[outlier.name] ** 2 / each, 1.0))
+        for outlier in found_in(fit, request)
+    )
 
 
 def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
@@ -110,7 +118,7 @@ def _free_residuals(fit: Fit) -> Array:
 
 
 def _penalty(kind: str) -> float:
-    return RAMP_PENALTY if kind == "RP" else 0.0
+    return {"RP": RAMP_PENALTY, "SO": SEASONAL_PENALTY}.get(kind, 0.0)
 
 
 def _prune(fit: Fit, outliers: Collection[Outlier], threshold: float) -> Fit:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tramo.arima.model import AIRLINE, Orders
 from tramo.arrays import Array
-from tramo.disturbances.kinds import Disturbances
+from tramo.disturbances.kinds import Disturbances, SeasonalBreak, shows_in
 from tramo.fit import Fit, refit
 from tramo.identify import (
     calendar,
@@ -88,7 +88,8 @@ def _first_sample(y: Array, span: Span, request: Request, notes: list[str]) -> S
             y = np.where(y == 0, np.nan, y)
         else:
             notes.append(transform.levels_note(y, span))
-    stated = Disturbances.of(request.disturbances, {**request.start, **request.fixed})
+    shown = (one for one in request.disturbances if shows_in(one, span))
+    stated = Disturbances.of(shown, {**request.start, **request.fixed})
     return Sample.of(y, span, log, request.fixed, request.conventions, stated)
 
 
@@ -111,6 +112,8 @@ def _model(
         fit = _choose_transform(y, fit, request, notes)
     if request.orders.settled:
         return fit
+    if any(isinstance(one, SeasonalBreak) for one in fit.sample.disturbances.each):
+        request = replace(request, orders=request.orders.with_seasonal_difference())
     stable = evidence is None or evidence.stable_p_value < differencing.NO_FIXED_PATTERN
     for _ in range(ROUNDS):
         before = fit
@@ -128,7 +131,8 @@ def _model(
 
 def _default_fit(bare: Fit, request: Request) -> Fit:
     """The calendar effects and outliers under the default model."""
-    fit = disturbances.settle(bare.with_regressors(request.given))
+    fit = bare.with_regressors(request.given)
+    fit = disturbances.settle(fit) if fit.sample.disturbances else fit
     fit = refit(calendar.choose(fit, request))
     found = outliers.detect(fit, request)
     # Large outliers mask calendar effects, and a missed calendar effect breeds outliers.

@@ -92,7 +92,8 @@ def _standardised(scores: Array, last: Array, eaten: Array, period: int) -> tupl
             sums[row, j] += sums[row, j - period]
         by_jump += sums[1, j] ** 2 - sums[2, j] ** 2
         if by_jump > 1e-6:
-            jumps[t] = (sums[0, j] / math.sqrt(by_jump) + eaten[t]) ** 2
+            again = eaten[t + period] if j >= period and eaten[t] != 0.0 else 0.0
+            jumps[t] = (sums[0, j] / math.sqrt(by_jump) + eaten[t] + again) ** 2
     return noise, jumps
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tramo.arrays import Array
-from tramo.fit import Fit, refit
+from tramo.fit import Fit
 from tramo.identify.disturbances import settle
 from tramo.identify.outliers import critical_value, detect, found_in
 from tramo.identify.request import Request
@@ -51,8 +51,7 @@ def compare(logs: Fit, levels: Sample, request: Request) -> tuple[Fit, float]:
 
     Each transform has its own outliers and pays for them, so no single value can sway the choice.
     """
-    rival = Fit.of(levels, logs.model, logs.regressors)
-    rival = settle(rival) if levels.disturbances else refit(rival)
+    rival = settle(Fit.of(levels, logs.model, logs.regressors))
     jacobian = log_jacobian(logs)
     lead = logs.loglik + jacobian - rival.loglik
     if lead + LEAD_OF_LOGS * logs.regression.observations > DECISIVE:

@@ -7,13 +7,14 @@ from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.disturbances.kinds import (
     Disturbance,
+    Disturbances,
     NoisySeasons,
     SeasonalBreak,
     Turbulence,
     VolatilityChange,
+    shows_in,
 )
 
-AUTOMATIC = False
 _OPTIONS: dict[str, type[Disturbance]] = {
     "turbulent": Turbulence,
     "noisy_months": NoisySeasons,
@@ -23,8 +24,8 @@ _OPTIONS: dict[str, type[Disturbance]] = {
 
 
 def sought(spec: Spec) -> tuple[type[Disturbance], ...]:
-    """The structural method has variances of its own, and stated noisy months are all there are."""
-    automatic = AUTOMATIC and spec.chooses_freely and spec.method != "structural"
+    """The structural method has variances of its own."""
+    automatic = spec.chooses_freely and spec.method != "structural"
     names = list(_OPTIONS) * automatic if spec.disturbances == "auto" else spec.disturbances
     return tuple(kind for name, kind in _OPTIONS.items() if name in list(names))
 
@@ -48,17 +49,26 @@ def stated(spec: Spec, span: Span) -> Iterator[Disturbance]:
         yield SeasonalBreak(span.label(first), first)
 
 
-def shows_in(disturbance: Disturbance, span: Span) -> bool:
-    if isinstance(disturbance, NoisySeasons):
-        return True
-    if isinstance(disturbance, Turbulence):
-        own = disturbance.periods(span)
-        return bool(own.start < own.stop)
-    return span.start < disturbance.first < span.stop
+def inside(spec: Spec, span: Span, notes: list[str]) -> tuple[Disturbance, ...]:
+    """The stated ones that the series shows; the others get a note."""
+    found = []
+    for one in stated(spec, span):
+        if shows_in(one, span):
+            found.append(one)
+        else:
+            notes.append(f"{one.names[0]} was ignored, since it lies outside the series ({span}).")
+    if len({one.names for one in found}) < len(found):
+        raise InputError("Two turbulent stretches begin in the same period; keep one of them.")
+    return tuple(found)
 
 
-def as_options(each: Iterable[Disturbance], span: Span) -> dict[str, Any]:
-    """The options of a spec that states these."""
+def as_frozen(found: Disturbances, spec: Spec, span: Span) -> dict[str, Any]:
+    """The options that hold a run to these. One that is still ahead waits for the series."""
+    ahead = [one for one in stated(spec, span) if not shows_in(one, span)]
+    return {"disturbances": "none", **_as_options([*found.each, *ahead], span)}
+
+
+def _as_options(each: Iterable[Disturbance], span: Span) -> dict[str, Any]:
     options: dict[str, list[Any]] = {name: [] for name in _OPTIONS}
     for one in each:
         if isinstance(one, NoisySeasons):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from amb.engine import roughness
 from amb.engine.conventions import conventions_of
 from amb.engine.fitting.census import by_census_rules
 from amb.engine.fitting.length_factors import fixed_factors, with_census_leap_year
@@ -55,10 +56,10 @@ def fit_model(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
         fit = _identify(y, span, request, spec)
     else:
         fit, y = _identify_on_part(y, span, request, spec, notes)
-        fit = carry_over(fit, y, span, beyond, {**fixed, **fit.sample.fixed})
+        fit = carry_over(fit, y, span, beyond, {**fixed, **fit.sample.fixed}, request.disturbances)
     if (fixed or spec.regressors) and fit.log:
         _require_finite_factors(fit)
-    notes += [*fit.notes, *pretest_notes(fit, spec)]
+    notes += [*fit.notes, *roughness.notes(fit), *pretest_notes(fit, spec)]
     return with_outliers_at_home(fit, spec)
 
 

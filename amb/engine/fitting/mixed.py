@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from amb.settings.spec import Spec
 from tramo.arima.model import MAX_GIVEN_ORDERS
+from tramo.disturbances.kinds import is_variance_name
 from tramo.regressors.outliers import is_outlier_name
 
 NO_CALENDAR = {
@@ -45,4 +46,6 @@ def _in_levels(name: str, spec: Spec) -> bool:
     """Whether a coefficient of a mixed model belongs to its fit in levels."""
     if name in (regressor.name for regressor in spec.regressors):
         return spec.regressor_components.get(name) != "calendar"
+    if is_variance_name(name):
+        return True
     return name in ("mean", *MAX_GIVEN_ORDERS.coefficient_names) or is_outlier_name(name)

@@ -1,13 +1,13 @@
 """What a spec asks of the identification."""
 
 from amb.engine.conventions import conventions_of
-from amb.engine.fitting.disturbances import shows_in, sought, stated
+from amb.engine.fitting.disturbances import inside, sought
 from amb.engine.fitting.length_factors import fixed_factors
 from amb.engine.fitting.pretest import with_pretests
 from amb.settings.spec import Spec
-from tramo import InputError, Span
-from tramo.disturbances.kinds import Disturbance
-from tramo.identify.request import USUAL_KINDS, OutlierSearch, Request
+from tramo import Span
+from tramo.disturbances.kinds import SeasonalBreak
+from tramo.identify.request import KINDS, USUAL_KINDS, OutlierSearch, Request
 from tramo.regressors.calendar import calendar_choices
 from tramo.regressors.outliers import Outlier
 
@@ -23,8 +23,9 @@ def request_for(
         for r in spec.regressors
     ]
     choices, sure = with_pretests(choices, own, spec)
+    automatic = KINDS if SeasonalBreak in sought(spec) else USUAL_KINDS
     search = OutlierSearch(
-        kinds={"auto": USUAL_KINDS, "none": ()}.get(str(spec.outliers), tuple(spec.outliers)),
+        kinds={"auto": automatic, "none": ()}.get(str(spec.outliers), tuple(spec.outliers)),
         critical_value=spec.critical_value,
         first=span.ordinal(spec.outliers_from) if spec.outliers_from else None,
         last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,
@@ -36,7 +37,7 @@ def request_for(
         orders=spec.order_limits,
         calendar=choices,
         given=(*fixed_factors(fixed, spec.log), *interventions, *sure),
-        disturbances=_disturbances(spec, span, notes),
+        disturbances=inside(spec, span, notes),
         sought=sought(spec),
         search=search,
         fixed=fixed,
@@ -45,18 +46,6 @@ def request_for(
         conventions=conventions_of(spec).regression,
         usable=conventions_of(spec).is_admissible,
     )
-
-
-def _disturbances(spec: Spec, span: Span, notes: list[str]) -> tuple[Disturbance, ...]:
-    inside = []
-    for one in stated(spec, span):
-        if shows_in(one, span):
-            inside.append(one)
-        else:
-            notes.append(f"{one.names[0]} was ignored, since it lies outside the series ({span}).")
-    if len({one.names for one in inside}) < len(inside):
-        raise InputError("Two turbulent stretches begin in the same period; keep one of them.")
-    return tuple(inside)
 
 
 def uses_shrinkage(spec: Spec) -> bool:

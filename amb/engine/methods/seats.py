@@ -10,19 +10,20 @@ from amb.engine.jdemetra_seats import jdemetra_parts
 from amb.engine.methods.base import Split, banded_products, correct_bias
 from amb.engine.methods.census_seats import census_parts
 from amb.engine.preadjust import Preadjusted
+from amb.engine.roughness import doubtful_seasonal, doubts_breaks
 from amb.settings.spec import Spec
 from seats import Decomposition, decomposition
 from seats.extraction import error_covariances, extract
 from seats.smoother import Smoother
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks
+from tramo.disturbances.covariance import Shocks, profile_of
 from tramo.regarima import RegArima
 from tramo.uncertainty import Alternative, alternatives
 
 
 def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     fit, (canonical, notes) = preadjusted.fit, preadjusted.decomposed
-    errors = ModelErrors(preadjusted, horizon)
+    errors = ModelErrors(preadjusted, horizon, doubts_breaks(spec))
     if fit.shocks:
         return _disturbed(fit, fit.shocks, errors, notes)
     if preadjusted.conventions.stepwise and canonical.model != fit.model:
@@ -81,6 +82,7 @@ class ModelErrors:
 
     preadjusted: Preadjusted
     horizon: int
+    doubts: bool  # whether a recent break may yet prove passing
 
     def covariances(
         self, parts: tuple[str, ...], share: Array, lags: int, classical: bool
@@ -97,6 +99,8 @@ class ModelErrors:
         rows = [fit.beta_root.T @ (own - estimates[1:])]
         for (alternative, _), moved in zip(models, self._moved, strict=True):
             rows.append(math.sqrt(alternative.weight) * (self._sum(moved, parts) - estimates[:1]))
+        if self.doubts and ("seasonal" in parts) != ("irregular" in parts):
+            rows.append(doubtful_seasonal(fit, self.horizon))
         return total + banded_products(np.concatenate(rows), lags)
 
     @staticmethod
@@ -118,7 +122,7 @@ class ModelErrors:
         span, found = self.preadjusted.fit.span, self.preadjusted.fit.sample.disturbances
         if not found:
             return _Filters(canonical, span.length, self.horizon)
-        return Smoother(canonical, found.profile(span.extended(self.horizon)), span.length)
+        return Smoother(canonical, profile_of(found, span.extended(self.horizon)), span.length)
 
     @cached_property
     def _alternatives(self) -> list[tuple[Alternative, _Filters | Smoother]]:

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from amb.engine.fitting.disturbances import sought
 from amb.engine.fitting.mixed import log_spec
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
 from tramo import Span
+from tramo.disturbances.kinds import Turbulence
 from tramo.regressors.outliers import Outlier
 
 
@@ -67,6 +69,16 @@ def searching_from(first: int, model: Spec, spec: Spec, span: Span) -> Spec:
         outliers=spec.outliers,
         outliers_from=span.label(first),
     )
+
+
+def open_to_turbulence(model: Spec, spec: Spec) -> Spec:
+    """`model`, with a search for a crisis that begins between reviews if `spec` makes one.
+
+    A model that 1.0.0 froze does not record disturbances, and goes on without.
+    """
+    if model.disturbances == "none" and Turbulence in sought(spec):
+        return replace(model, disturbances=["turbulent"])
+    return model
 
 
 def with_outliers_of(source: Spec, model: Spec) -> Spec:

@@ -20,6 +20,7 @@ from amb.production.policies.release import (
 )
 from amb.production.policies.specs import (
     brought_up_to_date,
+    open_to_turbulence,
     same_settings,
     searching_from,
     with_outliers_of,
@@ -204,7 +205,9 @@ def _outlier(last: Release, observed: Observed) -> Release:
 def _partial(last: Release, observed: Observed) -> Release:
     span = observed.span
     first = min(span.stop - span.period, last.span.stop)
-    adjustment = run(observed, searching_from(first, last.model, last.spec, span))
+    adjustment = run(
+        observed, open_to_turbulence(searching_from(first, last.model, last.spec, span), last.spec)
+    )
     fresh = _of_run(adjustment, last.spec, last.policy)
     return with_closed_figures(replace(fresh, action="partial", reviewed=last.reviewed), last)
 

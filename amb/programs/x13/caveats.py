@@ -103,6 +103,12 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
         )
     if spec.transform == "logit":
         yield "X-13 fits the logits, but adjusts the series itself; amb adjusts its odds."
+    if found := fit.sample.disturbances:
+        names = ", ".join(one.names[0] for one in found.each)
+        yield (
+            f"X-13 has no variances that change over time, so the file leaves out {names} and "
+            "gives other figures. Export a run with disturbances='none' to compare the programs."
+        )
     if not fit.seasonal:
         yield "amb took the series as not seasonal; X-13 may take a seasonal out, or save no table."
     if len(fit.sample.gaps) > np.isnan(adjustment.observed.values).sum():

@@ -15,6 +15,23 @@ const Charts = (() => {
   const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
   const figure = (x) => (x === null ? "" : x.toLocaleString("en", { maximumSignificantDigits: 6 }));
 
+  // Points within a label's width of each other share one stack of labels.
+  function stacks({ x, y, labels }, panel) {
+    const [whole, groups] = [panel.marks[0].x.map(Date.parse), []];
+    const pixels = 6.5 * Math.max(...labels.map((label) => label.length)) + 6;
+    const room = (pixels * (whole.at(-1) - whole[0])) / Math.min(0.7 * innerWidth, 800);
+    for (const k of [...x.keys()].sort((a, b) => Date.parse(x[a]) - Date.parse(x[b]))) {
+      if (groups.length && Date.parse(x[k]) - Date.parse(x[groups.at(-1)[0]]) < room) groups.at(-1).push(k);
+      else groups.push([k]);
+    }
+    return {
+      x: groups.map(([first]) => x[first]), y: groups.map((group) => Math.max(...group.map((k) => y[k]))),
+      text: groups.map((group) => group.map((k) => plain(labels[k])).join("<br>")),
+      mode: "markers+text", marker: { size: 10, opacity: 0 }, textposition: "top center",
+      textfont: { size: 10 }, hoverinfo: "skip", cliponaxis: false,
+    };
+  }
+
   function traces(mark, panel, diverging) {
     const { x, y, colour } = mark;
     const labels = mark.labels?.length ? mark.labels.map(plain) : null;
@@ -30,12 +47,8 @@ const Charts = (() => {
         return [{ ...base, mode: "markers", marker: { color: colour, size: 5 }, text: labels }];
       case "flags": {
         const named = labels && labels.length <= MOST_LABELS && innerWidth > 640;
-        const order = [...x].sort();
-        return [{
-          ...base, text: labels, mode: named ? "markers+text" : "markers", textfont: { size: 10 },
-          textposition: x.map((at) => (order.indexOf(at) % 2 ? "bottom left" : "top right")),
-          marker: { color: colour, size: 8, symbol: "diamond-open" }, cliponaxis: false,
-        }];
+        const marker = { color: colour, size: 8, symbol: "diamond-open" };
+        return [{ ...base, text: labels, mode: "markers", marker }, ...(named ? [stacks(mark, panel)] : [])];
       }
       case "band": {
         const edge = { ...base, mode: "lines", line: { width: 0, color: colour }, connectgaps: true };
@@ -63,6 +76,12 @@ const Charts = (() => {
     const found = panel.marks.filter((mark) => mark.kind === "rules").flatMap((mark) =>
       mark.x.map((x) => rule({ x0: x, x1: x, yref: "paper", y0: 0, y1: 1 },
         { color: mark.colour, width: 1, dash: mark.dash })));
+    for (const { kind, x, colour, width } of panel.marks) {
+      for (let k = 0; kind === "shades" && k < x.length; k += 2) {
+        found.push({ type: "rect", layer: "below", line: { width: 0 }, fillcolor: `${colour}2e`,
+          x0: x[k], x1: x[k + 1], yref: "paper", y0: 0, y1: width });
+      }
+    }
     const y = panel.baseline ?? null;
     if (y !== null) found.push(rule({ xref: "paper", x0: 0, x1: 1, y0: y, y1: y }, { color: "#555", width: 0.8 }));
     return found;

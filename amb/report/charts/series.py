@@ -4,10 +4,24 @@ import numpy as np
 
 from amb.engine import bands
 from amb.engine.adjustment import SIGNALS, Adjustment
-from amb.report.chart import BLUE, GREY, INK, RED, Chart, Mark, Panel, band_mark
+from amb.report.chart import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    Chart,
+    Mark,
+    Panel,
+    band_mark,
+)
 from amb.report.charts.time import COMPONENT_NAMES, UNIT, Window, name_of, period_name
 from amb.results.result import Result
 from tramo.arrays import Array
+from tramo.disturbances.covariance import profile_of
+from tramo.disturbances.kinds import LEVEL, PATTERN, SCALE, NoisySeasons
 from tramo.errors import require_choice
 
 _OPTIONAL = ("calendar", "stochastic_td", "prior", "transitory")
@@ -33,6 +47,7 @@ def overview(
         Mark("line", "Adjusted", last.x, last(values["sa"])),
         band_mark(f"{100 * level:g}% band", last.x, band),
         Mark("line", "Trend", last.x, last(values["trend"]), RED, width=1.2),
+        *_disturbances(adjustment, last),
         *_outliers(result, last, last(values["sa"])),
     )
     caption = "The band is that of the adjusted series."
@@ -48,6 +63,33 @@ def _outliers(result: Result, last: Window, values: Array) -> list[Mark]:
     return [Mark("flags", "Outlier", last.x[at], values[at], INK, labels=names)] if shown else []
 
 
+def _disturbances(adjustment: Adjustment, last: Window) -> list[Mark]:
+    """A stretch or a break is shaded in full. Noisy months and louder years get a strip."""
+    fit = adjustment.preadjusted.fit
+    if not (found := fit.sample.disturbances):
+        return []
+    span, profile = last.span, last(profile_of(found, fit.span).T).T
+    noisy = [s for one in found.each if isinstance(one, NoisySeasons) for s in one.seasons]
+    shades = (
+        ("Turbulent", profile[LEVEL] > 0, ORANGE, 1.0),
+        ("Seasonal break", profile[PATTERN] > 0, PURPLE, 1.0),
+        ("More volatile", profile[SCALE] > profile[SCALE].min(), INK, 0.03),
+        ("Noisy months", np.isin(span.seasons, noisy), GREEN, 0.06),
+    )
+    return [
+        Mark(
+            "shades",
+            name,
+            span.edges()[np.diff(own, prepend=0, append=0) != 0],
+            None,
+            colour,
+            width=height,
+        )
+        for name, own, colour, height in shades
+        if own.any()
+    ]
+
+
 def components(result: Result, years: int | None = None, unit: str = UNIT) -> Chart:
     """Of `_OPTIONAL`, only those that the series has."""
     adjustment, observed = result.adjustment, result.adjustment.observed
@@ -55,6 +97,7 @@ def components(result: Result, years: int | None = None, unit: str = UNIT) -> Ch
     marks = (
         Mark("line", "Original", last.x, last(observed.values), GREY, width=0.9),
         Mark("line", "Trend", last.x, last(values["trend"]), RED),
+        *_disturbances(adjustment, last),
     )
     panels = [Panel("Series and trend", unit, marks, span=last.span)]
     for name in ("seasonal", *_OPTIONAL, "irregular"):
@@ -96,6 +139,7 @@ def growth(
         Mark("line", COMPONENT_NAMES[component], last.x, table[:, 0], width=1.2),
         band_mark(f"{100 * level:g}% band", last.x, table),
         Mark("points", "Significant", last.x[clear], table[clear, 0], RED),
+        *_disturbances(result.adjustment, last),
     )
     word, before = "growth" if relative else "change", period_name(observed.span, lag)
     return Chart(

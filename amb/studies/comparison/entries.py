@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from amb.engine.adjustment import Adjustment, run
+from amb.engine.fitting.disturbances import sought
 from amb.engine.preadjust import Preadjusted
 from amb.series.observed import Observed
 from amb.settings.spec import METHODS, Spec, with_options
@@ -69,7 +70,10 @@ def _require_several(option: str, names: list[str]) -> None:
 
 @dataclass(frozen=True, eq=False)
 class SharedFits:
-    """Runs specs on one series, with one fit for all that differ only in the method."""
+    """Runs specs on one series, with one fit for all that differ only in the method.
+
+    The structural method seeks no disturbances, so its fit may be another.
+    """
 
     observed: Observed
     _fits: list[tuple[object, Preadjusted]] = field(default_factory=list)
@@ -78,7 +82,7 @@ class SharedFits:
         # X-11's mode bears on the fit where the transform is left open.
         open_mode = spec.x11 and spec.method == "x11" and spec.transform == "auto"
         mode = spec.x11.mode if spec.x11 and open_mode else "auto"
-        key = mode, replace(spec, method="seats", x11=None, structural=None)
+        key = mode, sought(spec), replace(spec, method="seats", x11=None, structural=None)
         fit = next((fit for known, fit in self._fits if known == key), None)
         if fit is None:
             adjustment = run(self.observed, spec)

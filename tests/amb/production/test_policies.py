@@ -177,7 +177,7 @@ def test_fixed_keeps_the_coefficients_and_partial_the_model():
 def test_partial_searches_the_last_year_and_lets_an_outlier_change_its_type(transform):
     y = Y.copy()
     y["1959-04":] *= 1.3
-    made = releases("partial", y, stop=130, transform=transform)
+    made = releases("partial", y, stop=130, transform=transform, disturbances="none")
     assert "AO1959-04" in made[2].model.interventions
     for spec in filter(None, (made[-1].model, made[-1].model.calendar_spec)):
         assert [name for name in spec.interventions if "1959-04" in name] == ["LS1959-04"]

@@ -6,6 +6,7 @@ from tests import dense
 from tramo import Sarima, Span
 from tramo.arima.estimation import Parameters
 from tramo.arima.model import AIRLINE
+from tramo.disturbances.covariance import profile_of
 from tramo.disturbances.estimation import estimate, log_prior
 from tramo.disturbances.kinds import Disturbances
 from tramo.fit import Fit
@@ -26,7 +27,7 @@ def test_likelihood_and_shocks_match_the_dense_ones(model):
     y = dense.simulate(model, n, np.random.default_rng(0))
     fit = Fit.of(Sample.of(y, SPAN, False, disturbances=found), model, [TradingDays("working")])
 
-    delta, profile = dense.difference_matrix(model.delta, n), found.profile(SPAN)
+    delta, profile = dense.difference_matrix(model.delta, n), profile_of(found, SPAN)
     root = np.linalg.cholesky(dense.arma_covariance(model.phi, model.theta, len(delta)))
     extra = dense.extra_covariances(profile, 12)
     omega = root * profile[3, -len(delta) :] @ root.T + delta @ sum(extra.values()) @ delta.T
@@ -45,7 +46,7 @@ def test_likelihood_and_shocks_match_the_dense_ones(model):
 def test_the_estimates_are_those_of_a_general_optimiser():
     found, rng = dense.all_disturbances(SPAN), np.random.default_rng(1)
     y = dense.simulate(MODELS["airline"], SPAN.length, rng)
-    extra = sum(dense.extra_covariances(found.profile(SPAN), 12).values())
+    extra = sum(dense.extra_covariances(profile_of(found, SPAN), 12).values())
     y += rng.multivariate_normal(np.zeros(SPAN.length), extra)
     y[50] = np.nan
     sample = Sample.of(y, SPAN, False, disturbances=Disturbances.of(found.each, {}))
