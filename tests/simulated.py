@@ -19,3 +19,16 @@ def wave(series, depth=0.2):
 def error(estimate, truth):
     """The root mean square of the relative errors."""
     return float(np.sqrt(((estimate / truth - 1) ** 2).mean()))
+
+
+def weekdays(series, first, last):
+    """For each month, how many of these days of it are Monday to Friday."""
+    starts = series.index.to_timestamp().to_numpy().astype("datetime64[D]")
+    return np.busday_count(
+        starts + first - 1, starts + np.minimum(last, series.index.day.to_numpy())
+    )
+
+
+def working_days(series):
+    """Monday to Friday, less 5/2 times the other days of the month."""
+    return 3.5 * weekdays(series, 1, 31) - 2.5 * series.index.day.to_numpy()

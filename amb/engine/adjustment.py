@@ -231,7 +231,7 @@ class Adjustment:
             whole = self.on_scale(self.values(horizon)["sa"])
             return 1 - np.divide(passing, whole, out=np.zeros(len(whole)), where=whole != 0)
         if closed and name != "irregular" and not self.is_factor(name):
-            return 1.0 - closed.in_closure(self.observed.span.extended(horizon))
+            return np.where(closed.in_closure(self.observed.span.extended(horizon)), 0.0, 1.0)
         return None
 
     def _known(self, horizon: int) -> Flags:
@@ -244,7 +244,7 @@ class Adjustment:
     def negative(self) -> Flags:
         """Where the adjusted series is negative, if the series never is."""
         values = self.values()
-        below = values["sa"] < -1e-9 * np.abs(values["y"]).max()
+        below: Flags = values["sa"] < -1e-9 * np.abs(values["y"]).max()
         return below & (below.any() and values["y"].any() and not (self.observed.values < 0).any())
 
     def _with_calendar_factors(
@@ -261,7 +261,8 @@ class Adjustment:
             covariances = covariances * banded_products(values["calendar"][None], lags)
             weight = values["y"] * ~known
         elif "irregular" in SIGNALS[name]:
-            weight = values["calendar_adjusted"] * known
+            passing = self._passing_amount(horizon)
+            weight = (values["calendar_adjusted"] - (0.0 if passing is None else passing)) * known
         else:
             weight = np.full(len(known), float(name == "calendar"))
         if classical or not weight.any():

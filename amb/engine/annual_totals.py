@@ -40,6 +40,17 @@ def force_annual_totals(
     return sa + scale * _smoothest(rho, span.length, years, scale[years] / sizes[:, None], gaps)
 
 
+def negative_note(sa: Array, forced: Array, span: Span) -> str:
+    """What to say if forcing has made figures of a series negative that had none; else nothing."""
+    made = np.flatnonzero(forced < -1e-9 * np.nanmax(np.abs(sa)))
+    if not len(made) or (sa < 0).any():
+        return ""
+    return (
+        f"Forcing the annual totals makes the adjusted series negative in {span.listed(made, 3)}. "
+        "The proportional method keeps zeros at 0, and small figures small."
+    )
+
+
 def _smoothest(rho: float, n: int, years: Integers, shares: Array, gaps: Array) -> Array:
     """Solves [[Q, A'], [A, 0]] [u, m] = [0, gaps], for the criterion u'Qu and the totals A u.
 

@@ -1,5 +1,6 @@
 """Forcing annual totals as a setting asks, and for a result."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.engine.annual_totals import force_annual_totals
+from amb.engine.annual_totals import force_annual_totals, negative_note
 from amb.results.result import Result
 from amb.series.effects import built
 from amb.settings.totals import TARGETS, AnnualTotals
@@ -73,4 +74,6 @@ def force_totals(
     observed, values = result.adjustment.observed, result.adjustment.values()
     ahead = year_ahead(result) if totals.forecasts else None
     forced = force(totals, values["sa"], values[TARGETS[totals.target]], observed.span, ahead)
+    if note := negative_note(values["sa"], forced, observed.span):
+        warnings.warn(note, stacklevel=2)
     return observed.series(forced, "sa_forced")

@@ -14,6 +14,7 @@ from amb.engine import bands
 from amb.engine.adjustment import SIGNALS, Adjustment
 from amb.engine.bands import Estimate
 from amb.engine.cycle import cycle_estimate
+from amb.engine.effects import effects, regressors
 from amb.engine.freezing import frozen_spec
 from amb.engine.remarks import remarks, working_day_effect
 from amb.limits import MAX_HORIZON
@@ -99,9 +100,32 @@ class Result(ShownSeries):
     @property
     def components(self) -> pd.DataFrame:
         """The series and all of the above, one a column."""
-        observed, values = self.adjustment.observed, self.adjustment.values()
-        table = np.array([values[name] for name in SIGNALS]).T
-        return pd.DataFrame(observed.on_index(table), observed.index, list(SIGNALS))
+        return self._table({name: self.adjustment.values()[name] for name in SIGNALS})
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """One column for each regressor or group: factors or amounts, as its component is.
+
+        `attrs["components"]` and the summary say where each belongs.
+        """
+        found = effects(self.adjustment)
+        table = self._table({e.name: np.exp(e.values) if e.log else e.values for e in found})
+        table.attrs["components"] = {effect.name: effect.component for effect in found}
+        return table
+
+    @property
+    def regressors(self) -> pd.DataFrame:
+        """The design of the regression: one column for each of its coefficients."""
+        return self._table({
+            name: column
+            for fit, regressor in regressors(self.adjustment)
+            for name, column in zip(regressor.names, regressor.columns(fit.span).T, strict=True)
+        })  # fmt: skip
+
+    def _table(self, columns: dict[str, Array]) -> pd.DataFrame:
+        observed = self.adjustment.observed
+        table = np.reshape(list(columns.values()), (len(columns), observed.span.length)).T
+        return pd.DataFrame(observed.on_index(table), observed.index, list(columns))
 
     @property
     def working_day_effect(self) -> "pd.Series[float]":

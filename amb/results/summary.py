@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from amb.engine.adjustment import Adjustment
 from amb.engine.bands import Estimate, band, change_band, growth_band
+from amb.engine.effects import effects
 from amb.results.model import Model
 from amb.series.formats import WIDTH, number_format
 from amb.settings.spec import METHODS
@@ -21,7 +22,16 @@ def summary(
     lines += [*latest_lines(adjustment.estimate("sa", lags=1), *labels), "", f"Model {model}"]
     if calendar_model:
         lines.append(f"Calendar factors from {calendar_model}")
-    return "\n".join([*lines, *note_lines(notes)])
+    return "\n".join([*lines, *_effect_lines(adjustment), *note_lines(notes)])
+
+
+def _effect_lines(adjustment: Adjustment) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for effect in effects(adjustment):
+        names.setdefault(effect.component, []).append(effect.name)
+    wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+    lines = [wrapper.fill(f"  {component}: {', '.join(own)}") for component, own in names.items()]
+    return ["", "Effects, by component", *lines] if lines else []
 
 
 def note_lines(notes: Sequence[str]) -> list[str]:

@@ -69,7 +69,7 @@ def _months_differ(fit: Fit, days: TradingDays) -> bool:
     periods = np.flatnonzero(np.isin(span.seasons + 1, months))[-MOST_IMPULSES:]
     impulses = difference(fit.model.delta, (periods[:, None] == np.arange(span.length)) * 1.0)
     whole = regress(full.whitener, np.concatenate([fit.rows[:-1], impulses, fit.rows[-1:]]))
-    freedom = max(np.count_nonzero(whole.root.diagonal()[len(fit.rows) - 1 :]), 1)
+    freedom = max(int(np.count_nonzero(whole.root.diagonal()[len(fit.rows) - 1 :])), 1)
     noise, columns = (full.ssq - whole.ssq) / freedom, len(days.names) - len(plain.names)
     ratio = max(less.ssq - full.ssq, 0.0) / columns / max(noise, fit.sample.rounding)
     return bool(fdtrc(columns, freedom, ratio) < GROUPS_LEVEL)

@@ -38,6 +38,8 @@ class OwnEffects:
 
     regressors: tuple[Regressor, ...] = ()
     extra_day: Array | None = None  # the effect of one more working day
+    # Those that it estimated: by name, the component and the effect.
+    estimates: Mapping[str, tuple[str, Array]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,13 @@ class Factors:
             # So is that of a closed season, whose factor is 0.
             divisor = divisor * np.where(factor["seasonal"] == 0, 1.0, factor["seasonal"])
         divisors = {"sa": divisor, "calendar_adjusted": factor["calendar"]}
+        if scale := adjustment.spec.scale:
+            # The factors divide the odds, or y plus a constant. In y's unit this is the tangent.
+            rise = scale.slope(values["y"])
+            for name in ADJUSTED:
+                run = scale.slope(values[name])
+                divisors[name] = np.divide(rise, run, ones.copy(), where=rise * run > 0)
+            divisors["sa"] /= prior_terms(priors, True, span)[0]
         amounts = {
             name: _difference(start / divisors[name], values[name])
             for name, start in (("sa", y), ("calendar_adjusted", values["y"]))

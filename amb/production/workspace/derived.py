@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from amb.engine.annual_totals import negative_note
 from amb.production.forcing import force, with_forecasts, year_ahead
 from amb.production.policies import PUBLISHED
 from amb.production.policies.steps import rerun
@@ -127,8 +128,10 @@ def _with_forced(name: str, totals: AnnualTotals, state: State, last: State) -> 
             forced = keeping(closed)  # the last forced figures were older than the last `sa`
     except InputError as error:
         return _with(entry, FORCED, published, f"Annual totals: {error}")
+    note = negative_note(sa.values, forced[: len(sa.values)], span)
     if missed := [span.label(sa.start + t) for t in missed_years(totals, forced, target, span)]:
-        note = f"The frozen years from {', '.join(missed)} miss their totals."
+        note = f"{note} The frozen years from {', '.join(missed)} miss their totals.".strip()
+    if note:
         notes = f"{entry.report.get('notes', '').removesuffix(note).strip()} {note}".strip()
         entry = replace(entry, report={**entry.report, "notes": notes})
     return _with(entry, FORCED, Figures(sa.start, forced[: len(sa.values)]))

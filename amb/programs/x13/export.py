@@ -43,6 +43,11 @@ def export(result: "Result", path: PathLike | None = None) -> str:
 
 def _text(adjustment: Adjustment) -> str:
     fit, spec = adjustment.preadjusted.fit, adjustment.spec
+    if adjustment.preadjusted.closed.seasons:
+        raise InputError(
+            "X-13 has nothing for closed_seasons. Its way with them is method='x11' with "
+            "x11={'mode': 'pseudo-additive'}."
+        )
     x11 = adjustment.split().choices.settled["x11"] if spec.method == "x11" else None
     horizon = x11.forecasts if x11 else seats_horizon(fit.span.period)
     reach = fit.span.extended(horizon, x11.backcasts if x11 else 0)
@@ -107,7 +112,11 @@ def _treatment(spec: Spec, variables: Variables) -> Arguments:
 def _seats(spec: Spec) -> Arguments:
     given = spec.seats.given() if spec.seats else {}
     rules = {theirs: repr(given[ours]) for theirs, ours in ROOT_RULES.items() if ours in given}
-    return {"noadmiss": "yes", **rules, "save": "(s10 s11 s12 s13 s16)"}
+    return {
+        "noadmiss": "no" if spec.inadmissible == "refuse" else "yes",
+        **rules,
+        "save": "(s10 s11 s12 s13 s16)",
+    }
 
 
 def _header(caveats: list[str], remarks: list[str]) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from amb.engine.annual_totals import negative_note
 from amb.io.output.targets import PathLike
 from amb.programs.x13 import vocabulary
 from amb.programs.x13.caveats import estimation_caveats, seats_caveats
@@ -104,6 +105,8 @@ class Run:
         notes += seats_caveats(adjustment) if blocks["seats"] else []
         if job.force:
             forced = job.force.applied(adjustment)
+            sa, span = adjustment.values()["sa"], adjustment.observed.span
+            notes += filter(None, [negative_note(sa, np.asarray(forced)[: len(sa)], span)])
             tables = {} if job.force.kind == "none" else {"saa": forced}
             if job.force.decimals is not None:
                 tables["rnd"] = job.force.rounded(np.asarray(forced), job.source.span)

@@ -113,3 +113,10 @@ def test_what_cannot_be_closed_is_refused(options, message):
     y = level(2, freq="Q") * np.resize([0, 1, 3, 0], 60)
     with pytest.raises(amb.InputError, match=message):
         amb.adjust(y, **options)
+
+
+def test_closed_seasons_go_to_x13_in_its_own_mode():
+    y = level(2) * np.resize(HARVEST, 180)
+    with pytest.raises(amb.InputError, match=r"closed_seasons.*pseudo-additive"):
+        amb.adjust(y).to_spc()
+    assert "pseudoadd" in amb.adjust(y, method="x11", x11={"mode": "pseudo-additive"}).to_spc()

@@ -88,3 +88,15 @@ def test_the_frozen_spec_keeps_the_scale(rate, options, tmp_path):
 def test_what_does_not_fit_is_refused(rate, options, message):
     with pytest.raises(amb.InputError, match=message):
         amb.adjust(rate, **options)
+
+
+@pytest.mark.parametrize("options", [PERCENT, {"transform": "log", "constant": 5}])
+def test_forecast_factors_apply_on_the_scale(rate, options, tmp_path):
+    data, result = rate[:150].to_frame("rate"), amb.adjust(rate[:147], **options)
+    path = tmp_path / "w.amb"
+    workspace = amb.Workspace.create(path, data[:147], policy="current", workers=1, **options)
+    workspace.refresh(data)
+    factors, y = result.forecast(3, "seasonal").estimate, rate[147:150]
+    odds = y / (100 - y) / factors
+    expected = 100 * odds / (1 + odds) if options is PERCENT else (y + 5) / factors - 5
+    np.testing.assert_allclose(workspace.vintage().sa["rate"][147:], expected, atol=0.05)

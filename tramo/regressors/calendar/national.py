@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, lru_cache
@@ -21,6 +21,8 @@ from tramo.regressors.lending import release as release
 _LUNAR_TABLES_START = {"IslamicHolidays": 1925, "HinduCalendarHolidays": 2001}
 # A holiday that stops for good in this year or later has run off its table: no law looks so far.
 _BEYOND_LEGISLATION = 2030
+# Regional holidays are counted in this year, and matter if this share of the regions keeps them.
+_SAMPLE_YEAR, _MOST_REGIONS = 2024, 0.6
 _DAY_IN_LIEU = re.compile(r"observed|substitut|day off|alternative|following|in lieu|bridge", re.I)
 
 
@@ -82,6 +84,29 @@ def subdivisions(country: str) -> tuple[str, ...]:
     import holidays
 
     return tuple(f"{country}-{name}" for name in holidays.country_holidays(country).subdivisions)
+
+
+@cache
+def mostly_kept(country: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The holidays that most regions keep and the country's own list lacks, and its regions.
+
+    The regions that keep most of them come first.
+    """
+    import holidays
+
+    if "-" in country or not subdivisions(country) or not region(country).covers(_SAMPLE_YEAR):
+        return (), ()
+    common, extra = region(country).source, {}
+    for code in subdivisions(country):
+        own = holidays.country_holidays(
+            country, code.partition("-")[2], _SAMPLE_YEAR, language="en_US"
+        )
+        extra[code] = {day: own[day] for day in own if day not in common and day.weekday() < 5}
+    counts = Counter(day for days in extra.values() for day in days)
+    usual = sorted(day for day, count in counts.items() if count >= _MOST_REGIONS * len(extra))
+    ranked = sorted(extra, key=lambda code: -len(extra[code].keys() & usual))
+    names = (next(extra[code][day] for code in ranked if day in extra[code]) for day in usual)
+    return tuple(dict.fromkeys(names)), tuple(ranked)
 
 
 def region_code(text: object) -> str:

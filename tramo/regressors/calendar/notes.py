@@ -1,12 +1,18 @@
 """What a result has to say about the dates behind its calendar."""
 
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import pairwise
+
 from tramo.regressors.calendar.days import published_years, regular_year
 from tramo.regressors.calendar.definition import Calendar
 from tramo.regressors.calendar.months import years_of
 from tramo.regressors.calendar.moving import MovingHoliday
-from tramo.regressors.calendar.national import release
+from tramo.regressors.calendar.national import mostly_kept, release
 from tramo.regressors.calendar.stored import place_in_year
 from tramo.span import Span
+
+_LONGEST_WAIT = 400  # days between two dates of a yearly holiday
 
 
 def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
@@ -26,6 +32,14 @@ def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
             "Other years follow the rules of the nearest known ones, without days off in lieu or "
             "changes in the law."
         )
+    for holiday in calendar.holidays:
+        if not isinstance(holiday.day, str):
+            kept = [year for year in range(first, last + 1) if holiday.kept_in(year)]
+            notes += _skipped_years(
+                f"the holiday that begins with {holiday.day[0]}", holiday.day, kept
+            )
+    if calendar.country and not calendar.holidays and not stored:
+        notes += _regional_notes(calendar.country)
     years = {year: regular_year(calendar, year) for year in range(first, last + 1)}
     if calendar.shares and (
         bare := [str(y) for y, days in years.items() if not days.holiday.any()]
@@ -48,9 +62,38 @@ def holiday_notes(holiday: MovingHoliday, span: Span) -> list[str]:
     if not holiday.dates:
         return []
     (start, end), (first, last) = holiday.own_years(), years_of(span)
+    notes = _skipped_years(holiday.name, holiday.dates, range(first, last + 1))
     if start <= first and last < end:
+        return notes
+    return [
+        *notes,
+        f"The dates given for {holiday.name} cover {start} to {end}; those of other years come "
+        f"from {release()}, if it has them.",
+    ]
+
+
+def _skipped_years(name: str, dates: Sequence[date], needed: Iterable[int]) -> list[str]:
+    """A feast near New Year may miss a calendar year and still come every year."""
+    skipped = {
+        year
+        for earlier, later in pairwise(dates)
+        if (later - earlier).days > _LONGEST_WAIT
+        for year in range(earlier.year + 1, later.year)
+    }
+    if not (years := [str(year) for year in needed if year in skipped]):
         return []
     return [
-        f"The dates given for {holiday.name} cover {start} to {end}; those of other years come "
-        f"from {release()}, if it has them."
+        f"The dates of {name} skip {', '.join(years)}, so it is taken not to have happened then. "
+        "If it did, add those dates: the adjusted series is wrong without them."
+    ]
+
+
+def _regional_notes(country: str) -> list[str]:
+    names, regions = mostly_kept(country)
+    if not names:
+        return []
+    return [
+        f"country={country!r} has only the holidays that all its regions keep, so it lacks "
+        f"{', '.join(names)}. Give a region, such as country={regions[0]!r}, or weigh several in "
+        f"amb.Calendar(regions=...). The regions are {', '.join(regions)}."
     ]

@@ -35,10 +35,12 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     parts = {part: smoothed.signal(own, part == "irregular") for part, own in states.items()}
     if fit.log:
         correct_bias(parts, fit.span.length, fit.span.period)
+    effects = {}
     for name in regressors:
         part, state = handover.component(name), model.coefficient_state(name)
         states.setdefault(part, []).append(state)
-        parts[part] = parts.get(part, 0.0) + smoothed.signal([state])
+        effects[name] = part, (effect := smoothed.signal([state]))
+        parts[part] = parts.get(part, 0.0) + effect
     paths = {n: smoothed.states[: fit.span.length, model.coefficient_state(n)] for n in regressors}
     extra_day = None if preadjusted.calendar_fit else handover.extra_day_effect(paths)
     return Split(
@@ -46,7 +48,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         StructuralErrors(handover, smoothed, states, horizon),
         notes,
         StructuralDetails(rung, uncertainty, smoothed, fit.log),
-        OwnEffects(handover.taken_over, extra_day),
+        OwnEffects(handover.taken_over, extra_day, effects),
         Choices(_frozen(handover, rung, fix=False), _frozen(handover, rung, fix=True)),
     )
 

@@ -73,7 +73,8 @@ def _mode(asked: str, fit: RegArima, spec: Spec, left_in: tuple[Regressor, ...])
     if asked == "pseudo-additive" and not log and (spec.priors or spec.transform == "mixed"):
         raise InputError(
             "X-11's pseudo-additive mode takes out no effects after a fit in levels, so neither "
-            "priors nor transform='mixed' apply. Use transform='log', or the additive mode."
+            "priors nor transform='mixed' apply. Use the additive mode, or for a series without "
+            "zeros transform='log'."
         )
     return asked
 
