@@ -151,6 +151,8 @@ def _x11_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13's X-11 refuses all but monthly and quarterly series."
     if adjustment.split().pseudo_additive and (fit.regressors or spec.priors):
         yield "X-13 refuses the pseudo-additive mode beside regression effects or priors."
+    if adjustment.preadjusted.conventions.true_seven:
+        yield "X-13 gives some Henderson filters other end weights than JDemetra+'s conventions."
     if spec.x11 and spec.x11.exact_forecasts:
         yield "X-13 has no exact forecasts to extend the series with."
     if spec.x11 and (spec.x11.chosen_seasonal != "auto" or spec.x11.chosen_hendersons):
