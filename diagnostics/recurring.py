@@ -34,7 +34,7 @@ def pattern_left(values: Array, seen: Flags, columns: Array, order: int) -> Outc
     tested, freedom = rank - 1, len(white) - rank - order
     if tested < 1 or within @ within <= 0:
         return NO_NOISE
-    ratio = max(without @ without / (within @ within) - 1, 0.0) * freedom / tested
+    ratio = max(float(without @ without / (within @ within)) - 1, 0.0) * freedom / tested
     return Outcome(float(ratio), float(fdtrc(tested, freedom, ratio)))
 
 

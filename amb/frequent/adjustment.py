@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from amb.engine.bands import Estimate
+from amb.engine.bands import Estimate, lags_needed
 from amb.frequent.closures import Closures
 from amb.frequent.model.fit import Fit, regressed
 from amb.frequent.model.problem import SEASONAL_PARTS, TAKEN_OUT
@@ -132,3 +132,11 @@ class Adjustment:
         table = np.zeros((max(lags) + 1, len(values)))
         table[list(lags)] = [self._errors[component, k, classical] for k in lags]
         return Estimate(values, table, self.log, None)
+
+    def for_changes(
+        self, component: str, lag: int, average: int, classical: bool = False
+    ) -> Estimate:
+        """With the covariances that a change over `lag` periods of means over `average` needs."""
+        lags_needed(lag, average, self.observed.grid.length)
+        lags = {abs(apart + k) for apart in (0, lag) for k in range(1 - average, average)}
+        return self.estimate(component, sorted(lags), classical)

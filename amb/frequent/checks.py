@@ -39,7 +39,8 @@ _SUDDEN = "If it changed abruptly, start the series after that with series_from.
 _ADVICE = {
     "weekday_left": f"The adjusted series still depends on the weekday. {_SUDDEN}",
     "month_left": f"The adjusted series still depends on the day of the month. {_SUDDEN}",
-    "year_left": f"The adjusted series still has a yearly pattern. {_SUDDEN}",
+    "year_left": f"The adjusted series still has a yearly pattern. {_SUDDEN} A holiday or a "
+    "regressor whose effect stays in can also cause it.",
     "holidays_left": "The adjusted series still shows holidays. Give the country or its region, "
     "add days to the calendar, or widen the windows in moving_holidays.",
     "year_echo": "The residuals recur a year later, so part of the pattern is lost. It may follow "

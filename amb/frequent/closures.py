@@ -26,10 +26,12 @@ class Closures:
         """For each period of `grid`, the part that explains its closure, or "".
 
         A day without a value, as one after the last of `values`, is taken to follow the rule.
+        A zero on any holiday is a closure.
         """
         parts = np.full(grid.length, "", "U12")
-        for name, falls in _holidays(grid, self.calendar).items() if self.holidays else ():
-            parts[falls & (name in self.holidays)] = "calendar"
+        zero = np.pad(values == 0, (0, grid.length - len(values)))
+        for name, falls in _holidays(grid, self.calendar)[0].items() if self.calendar else ():
+            parts[falls & (zero | (name in self.holidays))] = "calendar"
         parts[np.isin(weekday_of(grid.dates), self.weekdays)] = "weekday"
         parts[: len(values)][values > 0] = ""
         return parts
@@ -46,14 +48,17 @@ def closures_of(grid: Grid, values: Array, calendar: Calendar | None) -> Closure
 
     weekday = weekday_of(grid.dates)
     weekdays = tuple(day for day in grid.weekdays if shut(weekday == day))
-    rest = ~np.isin(weekday, weekdays)
-    holidays = tuple(name for name, on in _holidays(grid, calendar).items() if shut(on & rest))
+    each, works = _holidays(grid, calendar)
+    works &= ~np.isin(weekday, weekdays)
+    holidays = tuple(name for name, falls in each.items() if shut(falls & works))
     found = Closures(weekdays, holidays, calendar)
     open_days = seen & (found.parts(grid, values) == "")
     plain = 2 * open_days.sum() >= seen.sum() and zero[open_days].mean() <= 1 - _NEARLY_ALWAYS
     return found if plain else Closures()
 
 
-def _holidays(grid: Grid, calendar: Calendar | None) -> dict[str, Flags]:
+def _holidays(grid: Grid, calendar: Calendar | None) -> tuple[dict[str, Flags], Flags]:
+    """The days of each holiday, and those that are no weekend."""
     off = days_off(grid, calendar, ())
-    return {name: share[grid.dates - off.days[0]] > 0 for name, share in off.holidays.items()}
+    at = grid.dates - off.days[0]
+    return {name: share[at] > 0 for name, share in off.holidays.items()}, ~off.weekend[at]

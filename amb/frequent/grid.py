@@ -65,6 +65,11 @@ class Grid:
         return self.per_week * YEAR / 7
 
     @property
+    def period(self) -> int:
+        """As that of a `tramo.Span`: the periods of a year, to the nearest whole number."""
+        return round(self.per_year)
+
+    @property
     def whole_years(self) -> int:
         """How many periods make up the whole years; without one, the whole weeks."""
         years = int((self.length + 0.5) / self.per_year)
@@ -105,6 +110,9 @@ class Grid:
 
     def extended(self, horizon: int) -> "Grid":
         return replace(self, length=self.length + horizon) if horizon else self
+
+    def last(self, count: int) -> "Grid":
+        return replace(self, first=int(self.dates[-count]), length=count)
 
     def days(self) -> Integers:
         """The days of all periods in a row, `step` for each."""

@@ -17,7 +17,7 @@ class Model:
 
     @property
     def transform(self) -> str:
-        """ "log" or "none"."""
+        """One of "log" and "none"."""
         return "log" if self._adjustment.log else "none"
 
     @property
@@ -36,10 +36,15 @@ class Model:
     def coefficients(self) -> pd.DataFrame:
         """estimate, standard_error and t of the user's regressors and of the outliers."""
         problem, posterior = self._adjustment.choices.problem, self._adjustment.fit.posterior
-        names = [each.name for each in (*problem.regressors, *self.outliers)]  # type: ignore[attr-defined]
+        names = [r.name for r in problem.regressors] + [o.name for o in self.outliers]
         units = problem.scale / np.r_[problem.user_values[1], np.ones(len(self.outliers))]
         own = slice(len(problem.columns.parts), None)
         estimate, error = posterior.mean[own] * units, posterior.deviations[own] * units
+        y = self._adjustment.observed.values
+        for place, outlier in enumerate(self.outliers, len(problem.regressors)):
+            if outlier.kind == "AO":  # the fit has seen a gross value cut down
+                given, cut = y[outlier.first], problem.values[outlier.first]
+                estimate[place] += np.log(given / cut) if problem.log else given - cut
         table = {"estimate": estimate, "standard_error": error, "t": estimate / error}
         return pd.DataFrame(table, pd.Index(names, name="name"))
 

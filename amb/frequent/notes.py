@@ -15,7 +15,7 @@ _MOST_NAMED = 6
 
 
 def notes_on(adjustment: Adjustment) -> tuple[str, ...]:
-    steps = (_dates, _gaps, _transform, _holidays, _events)
+    steps = (_dates, _gaps, _transform, _holidays, _regressors, _events)
     return (*adjustment.observed.notes, *(note for step in steps for note in step(adjustment)))
 
 
@@ -54,9 +54,12 @@ def _gaps(adjustment: Adjustment) -> Iterator[str]:
         yield f"Missing values were estimated: {_listed(grid, gaps)}."
     if (aside := options.set_aside(adjustment.spec, grid)).any():
         yield f"These values were set aside, and stay in the irregular: {_listed(grid, aside)}."
-    if shut := [f"{WEEKDAYS[day]}s" for day in closures.weekdays] + list(closures.holidays):
+    on_holidays = (adjustment.signals.balancing == "calendar").any()
+    if shut := [f"{WEEKDAYS[day]}s" for day in closures.weekdays] + ["holidays"] * bool(
+        on_holidays
+    ):
         yield (
-            f"The zeros on {_some(shut)} were taken as closures. The adjusted series is that of "
+            f"The zeros on {' and '.join(shut)} were taken as closures. The adjusted series is that of "
             "an average open day, and on a closed day it is an estimate."
         )
 
@@ -94,6 +97,15 @@ def _holidays(adjustment: Adjustment) -> Iterator[str]:
     first, last = known_years(problem.calendar)
     if year_of(problem.grid.dates[0]) < first or year_of(problem.grid.dates[-1]) > last:
         yield f"The holidays are known from {first} to {last}; other years follow the same rules."
+
+
+def _regressors(adjustment: Adjustment) -> Iterator[str]:
+    named = adjustment.spec.regressor_components
+    if staying := [repr(r.name) for r in adjustment.spec.regressors if r.name not in named]:
+        yield (
+            f"The effect of {_some(staying)} stays in the adjusted series, with any yearly pattern "
+            "that it has. To take it out, give it the component 'calendar' in regressor_components."
+        )
 
 
 def _events(adjustment: Adjustment) -> Iterator[str]:

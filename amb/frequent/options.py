@@ -102,21 +102,25 @@ def idle_stretches(spec: Spec, grid: Grid) -> list[str]:
     return [s for s in spec.turbulent if not Stretch.parse(s, grid).inside(grid.length).any()]
 
 
-def request_of(spec: Spec, problem: Problem) -> Request:
-    grid = problem.grid
-    events = {Event.parse(name, grid) for name in spec.interventions}
-    idle = idle_stretches(spec, grid)
-    stretches = [Stretch.parse(text, grid) for text in spec.turbulent if text not in idle]
+def search_of(spec: Spec, grid: Grid) -> outliers.Search:
     first, last = grid.between(
         days_named(spec.outliers_from or grid.label(0))[0],
         days_named(spec.outliers_until or grid.label(grid.length - 1))[1],
     )
     kinds = {"auto": outliers.KINDS, "none": ()}.get(str(spec.outliers), tuple(spec.outliers))
     critical = spec.critical_value or outliers.critical_value(grid.length)
+    return outliers.Search(kinds, first, last, critical)
+
+
+def request_of(spec: Spec, problem: Problem) -> Request:
+    grid = problem.grid
+    events = {Event.parse(name, grid) for name in spec.interventions}
+    idle = idle_stretches(spec, grid)
+    stretches = [Stretch.parse(text, grid) for text in spec.turbulent if text not in idle]
     return Request(
         tuple(sorted(event for event in events if _estimable(event, problem))),
         tuple(sorted(stretches, key=Stretch.order)),
-        outliers.Search(kinds, first, last, critical),
+        search_of(spec, grid),
         spec.disturbances != "none",
         spec.coefficients,
     )

@@ -173,9 +173,7 @@ class FrequentResult(ShownSeries):
 
     def _lagged(self, component: str, lag: int, average: int, classical: bool) -> Estimate:
         require_choice("component", component, COMPONENTS)
-        bands.lags_needed(lag, average, self.adjustment.observed.grid.length)
-        lags = {abs(apart + k) for apart in (0, lag) for k in range(1 - average, average)}
-        return self.adjustment.estimate(component, sorted(lags), classical)
+        return self.adjustment.for_changes(component, lag, average, classical)
 
     def forecast(
         self, h: int, component: str = "y", level: float = 0.95, *, classical: bool = False

@@ -9,12 +9,15 @@ from amb.frequent import options
 from amb.frequent.adjustment import Adjustment
 from amb.frequent.closures import closures_of
 from amb.frequent.days_off import moving_holidays
-from amb.frequent.model import procedure
+from amb.frequent.grid import Grid
+from amb.frequent.model import outliers, procedure
+from amb.frequent.model.events import Event
 from amb.frequent.model.fit import Fit
 from amb.frequent.model.problem import Problem
 from amb.frequent.model.procedure import Choices
 from amb.frequent.observed import Observed
 from amb.settings.spec import Spec
+from tramo.arrays import Array
 from tramo.errors import InputError
 
 _UNTOLD = 20.0  # the deviation, in usual changes, of a coefficient that only its prior holds
@@ -41,12 +44,25 @@ def run(observed: Observed, spec: Spec) -> Adjustment:
             f"Logs need positive values, and the series is {values[at]:g} on {grid.label(at)}. "
             "Use transform='none', or list such days in set_aside."
         )
+    asked = _with_gross_values_tamed(values, grid, spec)
     log = positive and spec.transform != "none"
     moving, regressors = moving_holidays(spec.calendar_options), options.user_columns(spec)
-    choices = _choices(Problem(values, grid, log, calendar, moving, regressors), observed, spec)
+    choices = _choices(Problem(values, grid, log, calendar, moving, regressors), observed, asked)
     fit = procedure.estimate(choices, spec.coefficients)
     _require_told_apart(fit, spec)
     return Adjustment(replace(observed, grid=choices.problem.grid), spec, closures, choices, fit)
+
+
+def _with_gross_values_tamed(values: Array, grid: Grid, spec: Spec) -> Spec:
+    """Makes each an additive outlier. Its size then has no bearing on the fit, and is cut."""
+    given, names = {Event.parse(name, grid) for name in spec.interventions}, []
+    search = options.search_of(spec, grid)
+    for at, median in zip(*outliers.gross(values, grid.length / grid.per_year), strict=True):
+        event = Event(int(at), int(at), "AO")
+        if event in given or ("AO" in search.kinds and search.first <= at <= search.last):
+            values[at] = median
+            names.append(event.name(grid))
+    return replace(spec, interventions=[*spec.interventions, *names]) if names else spec
 
 
 def _choices(problem: Problem, observed: Observed, spec: Spec) -> Choices:
@@ -57,18 +73,21 @@ def _choices(problem: Problem, observed: Observed, spec: Spec) -> Choices:
     if spec.starting_values and not (searches or tries_levels or tries_first):
         return Choices(problem, request.events, request.stretches, spec.starting_values)
 
-    def best(usual: Fit, other: Problem) -> Fit:
-        fit = procedure.first_fit(other, options.request_of(spec, other))
-        return fit if procedure.clearly_better(fit, usual) else usual
-
     fit = procedure.first_fit(problem, request)
     if tries_levels:
-        fit = best(fit, replace(problem, log=False))
+        in_levels = procedure.first_fit(replace(problem, log=False), request)
+        fit = in_levels if procedure.clearly_better(in_levels, fit) else fit
+    choices = procedure.choose(fit, request)
     if tries_first:  # the holidays show which days a week holds
+        later = replace(choices.problem, sample=replace(problem.sample, dated_by_first=True))
         with suppress(InputError):  # unless the regressors or the holidays stop short of them
-            later = replace(problem.sample, dated_by_first=True)
-            fit = best(fit, replace(fit.model.problem, sample=later))
-    return procedure.choose(fit, options.request_of(spec, fit.model.problem))
+            if procedure.suits_better(later, choices):
+                return _choices(replace(problem, sample=later.sample), observed, _as_first(spec))
+    return choices
+
+
+def _as_first(spec: Spec) -> Spec:
+    return replace(spec, week_dated_by="first")
 
 
 def _require_told_apart(fit: Fit, spec: Spec) -> None:

@@ -36,7 +36,7 @@ def days_of(index: "pd.Index[Any]") -> Days:
         return _of_timestamps(index)
     assert isinstance(index, pd.PeriodIndex)
     if index.freqstr.startswith("W"):
-        return Days(index.asfreq("D", "end").asi8, 7, True)  # type: ignore[attr-defined, unused-ignore]
+        return Days(index.asfreq("D", "END").asi8, 7, True)  # type: ignore[attr-defined, unused-ignore]
     if index.freqstr not in ("D", "B"):
         raise _unknown(f"has the frequency {index.freqstr!r}")
     return _of_timestamps(index.asfreq("D").to_timestamp())

@@ -90,7 +90,7 @@ def year_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
         yield Block(f"year_end_{count}", "day_of_year", bumps[:, end])
     if grid.step == 1:  # the weekend stands out less when hardly anybody works
         weekend = off.weekend[grid.dates - off.days[0]]
-        bumps = _bumps(grid, place / 365, 73)[:, at_year_end(np.arange(73) * 5.0)]
+        bumps = _bumps(grid, place / 365, 73)[:, at_year_end(np.arange(0.0, 365.0, 5.0))]
         yield Block("year_end_weekend", "weekday", bumps * (weekend - 2 / 7)[:, None])
 
 

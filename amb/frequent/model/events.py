@@ -13,7 +13,7 @@ _MONTHLY_DECAY = 0.7  # of a transitory change
 
 
 class Event(NamedTuple):
-    """An effect of the kind AO, LS, TC, TL or RP. Lasting ones are zero from their end on."""
+    """An effect of the kind AO, LS, TC, TL or RP. All are zero before they begin."""
 
     first: int
     last: int
@@ -50,9 +50,9 @@ class Event(NamedTuple):
         t, length = np.arange(grid.length) - self.first, self.last - self.first
         match self.kind:
             case "LS":
-                return np.where(t < 0, -1.0, 0.0)
+                return np.where(t < 0, 0.0, 1.0)
             case "RP":
-                return np.asarray(np.clip(t, 0, length) / length - 1)
+                return np.asarray(np.clip(t, 0, length) / length)
             case "TC":
                 months = np.abs(t) * 12 / grid.per_year
                 return np.where((t >= 0) & (months < 120), _MONTHLY_DECAY**months, 0.0)
@@ -84,4 +84,5 @@ class Stretch(NamedTuple):
 
     def inside(self, length: int) -> Array:
         t = np.arange(length)
-        return ((t >= self.first) & (t <= (length if self.last is None else self.last))) * 1.0
+        held = (t >= self.first) & (t <= (length if self.last is None else self.last))
+        return held.astype(float)

@@ -64,7 +64,7 @@ class Model:
     @cached_property
     def parts(self) -> NDArray[Any]:
         """Of the columns: the shrunken ones, the user's and the events'."""
-        others = [each.part for each in (*self.problem.regressors, *self.events)]
+        others = [r.part for r in self.problem.regressors] + [e.part for e in self.events]
         return np.array([*self.problem.columns.parts, *others], str)
 
     @cached_property

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from amb.frequent.model.events import Event
 from amb.frequent.model.fit import Model
 from amb.frequent.model.states import from_end
-from tramo.arrays import Array
+from tramo.arrays import Array, Integers
 
 KINDS = ("AO", "LS")
 _ROUGH = 1.25  # a false level shift found early would teach the level to stand still
+_GROSS = 8.0
 _MOST_SHARE, _MOST = 0.05, 150
 
 
@@ -38,6 +40,20 @@ class Found(NamedTuple):
 def critical_value(length: int) -> float:
     """It grows as the largest of that many normal values does."""
     return float(np.sqrt(2 * np.log(length) + 2))
+
+
+def gross(values: Array, years: float) -> tuple[Integers, Array]:
+    """The values that lie absurdly far from the median of their neighbours, and those medians.
+
+    Such a one, as from a misplaced decimal point, would spoil the first regression. It is measured
+    against the lesser of the largest distances, so that a spike which comes every year is none.
+    """
+    at = np.flatnonzero(~np.isnan(values))
+    medians = np.median(sliding_window_view(np.pad(values[at], 2, "reflect"), 5), axis=1)
+    distances = np.abs(values[at] - medians)
+    usual = np.sort(distances)[-min(int(years / 2) + 2, len(at))]
+    far = (distances > _GROSS * usual) & (usual > 0)
+    return at[far], medians[far]
 
 
 def find(

@@ -108,12 +108,11 @@ class Problem:
 
     @cached_property
     def user_values(self) -> tuple[Array, Array]:
-        """The user's regressors with a deviation of 1, and their own deviations."""
+        """The user's regressors, centred and with a deviation of 1; and their own deviations."""
         table = np.empty((self.grid.length, len(self.regressors)))
         for column, regressor in zip(table.T, self.regressors, strict=True):
-            values = regressor.over(self.grid)
-            column[:] = self.centred(values) if regressor.part in TAKEN_OUT else values
+            column[:] = self.centred(regressor.over(self.grid))
         deviations = table[self.seen].std(axis=0)
-        for regressor in (r for r, x in zip(self.regressors, deviations, strict=True) if not x):
-            raise InputError(f"The regressor {regressor.name!r} is constant over the series.")
+        for at in np.flatnonzero(np.ptp(table[self.seen], axis=0) == 0):
+            raise InputError(f"The regressor {self.regressors[at].name!r} is constant.")
         return table / deviations, deviations

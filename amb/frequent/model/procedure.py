@@ -96,14 +96,22 @@ def _renumbered(start: dict[str, float], stretches: tuple[Stretch, ...]) -> dict
     }
 
 
-def estimate(choices: Choices, fixed: Mapping[str, float]) -> Fit:
+def _started(choices: Choices) -> Fit:
     model = Model(choices.problem, choices.events, choices.stretches)
     start = _scaled(model, choices.start)
     scales = {n.removeprefix(SCALE): x for n, x in start.items() if n.startswith(SCALE)}
-    model = replace(model, variances=start, shrinkage=first_shrinkage(model.problem, scales))
-    fit = regressed(model, 2)
-    fit = regressed(_with_patterns(fit), 1)
-    model = with_variances(_with_patterns(fit), fit, fit.remainder(), _scaled(model, fixed))
+    shrinkage = first_shrinkage(model.problem, scales)
+    return regressed(replace(model, variances=start, shrinkage=shrinkage), 2)
+
+
+def suits_better(problem: Problem, choices: Choices) -> bool:
+    """Whether other columns fit the same values clearly better, with the same outliers."""
+    return clearly_better(_started(replace(choices, problem=problem)), _started(choices))
+
+
+def estimate(choices: Choices, fixed: Mapping[str, float]) -> Fit:
+    fit = regressed(_with_patterns(_started(choices)), 1)
+    model = with_variances(_with_patterns(fit), fit, fit.remainder(), _scaled(fit.model, fixed))
     return regressed(model, 1)
 
 
@@ -128,5 +136,7 @@ def _with_patterns(fit: Fit) -> Model:
     plain, damped = replace(model, shares=None), replace(model, shares=shares)
     if shares is None:
         return plain
-    # A lasting rise may well have the old seasonal factors.
+    if turbulence.recedes(shares):
+        return damped
+    # A rise that lasts, as after a change of unit, may well keep the old seasonal factors.
     return plain if clearly_better(regressed(plain, 0), regressed(damped, 0)) else damped

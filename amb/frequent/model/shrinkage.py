@@ -18,6 +18,7 @@ from tramo.arrays import Array, Integers
 _FREEDOM = 3.0
 _INERTIA = 0.5  # observations' worth by which a scale holds to its last value
 _LEAST_SCALE = 1e-6
+_MOST_VARIANCE = 1e6  # the columns overlap, so without a prior they have no solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,5 +71,7 @@ def updated(shrinkage: Shrinkage, fitted: Posterior, groups: Integers) -> Shrink
     used = np.maximum(1 - fitted.deviations[:count] ** 2 / variances, 1e-9)
     explained = np.bincount(groups, squares * scales[groups] / variances, len(scales))
     spent = np.bincount(groups, used, len(scales))
-    scales = np.maximum((explained + _INERTIA * scales) / (spent + _INERTIA), _LEAST_SCALE)
-    return Shrinkage(scales, (_FREEDOM * scales[groups] + squares) / (_FREEDOM + used))
+    scales = (explained + _INERTIA * scales) / (spent + _INERTIA)
+    scales = np.clip(scales, _LEAST_SCALE, _MOST_VARIANCE)
+    variances = (_FREEDOM * scales[groups] + squares) / (_FREEDOM + used)
+    return Shrinkage(scales, np.minimum(variances, _MOST_VARIANCE))

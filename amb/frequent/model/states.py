@@ -22,6 +22,7 @@ NO_HISTORY = np.zeros((0, 0, 0))
 _WAVES = 8
 _MEMORIES = {"short_memory": 0.5, "long_memory": 0.88}  # AR(1) coefficients
 _SLOPE_DAMPING = 0.998  # a day
+_DRIFT_VARIANCE = 4.0  # of a steady rise, by the year
 _SIZE_VARIANCE = 0.01  # of a fitted pattern's multiplier at the start
 
 # The median and the deviation of the log of each variance before the data are seen. The patterns'
@@ -204,6 +205,7 @@ def _trend(problem: Problem) -> list[State]:
     return [
         State("trend", 1.0, {"level": days}),
         State("trend", 0.0, {"slope": days**3}, 0.0, _SLOPE_DAMPING**days),
+        State("trend", np.arange(problem.grid.length) / problem.grid.per_year, {}, _DRIFT_VARIANCE),
         *(State("irregular", 1.0, {n: 1 - phi**2}, 0.0, phi) for n, phi in _MEMORIES.items()),
     ]
 

@@ -33,6 +33,8 @@ def stretches(model: Model, found_so_far: Found) -> list[Stretch]:
     squares[[event.first for event in outliers]] = np.inf
     squares = np.minimum(squares / _usual_for_season(grid, np.minimum(squares, _CAP)), _CAP)
     evidence = np.where(seen, squares * (1 - 1 / _RATIO) - np.log(_RATIO), 0.0)
+    if model.shares is not None and recedes(model.shares):  # a surge is turbulent to its end
+        evidence = np.where(model.shares < 1, np.maximum(evidence, 1.0), evidence)
     for given in model.stretches:
         evidence[given.inside(grid.length) > 0] = _TAKEN
     found: list[Stretch] = []
@@ -81,3 +83,8 @@ def surge_shares(grid: Grid, adjusted: Array) -> Array | None:
         first, done = calm[calm < at].max() + 1, calm[calm > at].min(initial=grid.length)
         shares[first:done] = np.exp(base - level[first:done])
     return shares if done else None
+
+
+def recedes(shares: Array) -> bool:
+    """Whether the last surge has lost a third of its height, in logs."""
+    return bool(np.log(shares[-1]) > np.log(shares.min()) * 2 / 3)
