@@ -90,7 +90,7 @@ def adjust(
     plan = settings.plan(console)
     plan = replace(plan, annual_totals=annual_totals) if annual_totals else plan
     table, plan = narrowed(reading.read(source, console), plan, source, console)
-    panel = panel_of(table.frame, table.problems)
+    panel = panel_of(table.frame, table.problems, frequent=True)
     written = files.make(panel, plan, [Path(source.file), *plan.sources])
     _tell(console, written, table.description)
     return SOME_FAILED if written.failures else 0

@@ -59,7 +59,7 @@ class Extras:
     def wanted(self) -> Wanted:
         collect: dict[str, Callable[[Result], Any]] = {}
         if self.freeze:
-            collect[FROZEN_SPEC] = Result.frozen_spec
+            collect[FROZEN_SPEC] = methodcaller("frozen_spec")
         if self.spc:
             collect[SPC_FOLDER] = partial(attempt, Result.to_spc)  # or the series would be lost
         return Wanted(bands=True, x11=self.x11, collect=collect)
@@ -90,7 +90,11 @@ class BatchFiles:
         more_tables: Mapping[str, Frames] | None = None,
         more_texts: Mapping[str, str] | None = None,
     ) -> Written:
-        output, extras = self.output, self.extras
+        if panel.is_frequent and (self.extras.spc or self.cruncher):
+            raise InputError(
+                "The files of X-13 and of the cruncher hold no weekly or daily series."
+            )
+        output, extras = self.output, self._extras_for(panel)
         names = _table_names(plan, extras.x11)
         series = list(dict.fromkeys([*panel.series, *plan.aggregates]))
         detail = self.reporting.detailed(series)
@@ -117,8 +121,12 @@ class BatchFiles:
         note_stale(self.console, [*possible, *output.directory.glob(f"{SPC_FOLDER}/*.spc")], paths)
         return Written(batch, _failures(batch) | missing | unexported, paths)
 
+    def _extras_for(self, panel: Panel) -> Extras:
+        """X-11 runs by default, but not on weeks or days."""
+        return replace(self.extras, x11=False) if panel.is_frequent else self.extras
+
     def _adjusted(self, panel: Panel, plan: Plan) -> Batch:
-        wanted = self.extras.wanted()
+        wanted = self._extras_for(panel).wanted()
         if self.cruncher:
             wanted = replace(wanted, collect={**wanted.collect, _CRUNCHED: crunched})
         with self.running.executor() as executor:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from operator import methodcaller
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,6 @@ from amb.production.job import Wanted, adjust_one
 from amb.production.panel import Panel, panel_of
 from amb.production.reconciliation import constraints
 from amb.production.workers import Failure, attempt, map_by_key
-from amb.results.result import Result
 from amb.series.dates import period_index
 from amb.settings.plan import Plan
 from amb.settings.spec import DEFAULT, Spec
@@ -65,11 +65,10 @@ def adjust_many(
             aggregates=_joined("aggregates", plan.aggregates, aggregates),
             annual_totals=plan.annual_totals if annual_totals is None else annual_totals,
         )
-    collect = {FROZEN_SPEC: Result.frozen_spec} if with_frozen_specs else {}
+    collect = {FROZEN_SPEC: methodcaller("frozen_spec")} if with_frozen_specs else {}
     wanted = Wanted(bands=with_bands, x11=with_x11, collect=collect)
-    return run_batch(
-        panel_of(frame), plan, wanted, workers=workers, executor=executor, progress=progress
-    )
+    panel = panel_of(frame, frequent=True)
+    return run_batch(panel, plan, wanted, workers=workers, executor=executor, progress=progress)
 
 
 def plan_from(spec: SpecSource) -> Plan:
@@ -89,6 +88,10 @@ def run_batch(
 ) -> Batch:
     """Adjusts each series, and each aggregate directly, so that both ways can be compared."""
     plan.check(panel.series)
+    if panel.is_frequent:
+        from amb.production import frequent
+
+        wanted = frequent.wanted_of(plan, wanted)
     constraints(plan.aggregates)  # refuses now what could not be reconciled later
     panel = with_raw_aggregates(panel, plan.aggregates)
     items = {
@@ -96,9 +99,11 @@ def run_batch(
     }
     if any((totals := plan.annual_totals_for(name)) and totals.forecasts for name in items):
         wanted = replace(wanted, collect={**wanted.collect, AHEAD: partial(attempt, year_ahead)})
-    slow = any(spec.method == "structural" for _, _, spec in items.values())
+    slow = panel.is_frequent or any(spec.method == "structural" for _, _, spec in items.values())
     outcomes = map_by_key(
-        partial(adjust_one, period_index(panel.span), wanted),
+        partial(frequent.adjust_one, panel.index, panel.rows, wanted)
+        if panel.is_frequent
+        else partial(adjust_one, period_index(panel.span), wanted),
         items,
         "Adjusting",
         progress=progress,

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from amb.frequent.observed import grid_of
 from amb.limits import MAX_OBSERVATIONS, MAX_SERIES
-from amb.series.dates import dates_of
+from amb.series.dates import FinerThanMonths, dates_of
+from amb.series.days import days_of
 from amb.series.observed import to_numbers
 from tramo.arrays import Array, Integers
 from tramo.errors import InputError
@@ -23,10 +25,15 @@ class Panel:
     series: dict[str, Array]
     problems: dict[str, str]  # why a series is all NaN
     labels: dict[str, Hashable]  # the user's
-    span: Span
+    span: Span  # or, if `is_frequent`, a `Grid`, of which a batch asks only what the two share
     index: "pd.Index[Any]"  # the user's
     rows: Integers  # each index entry's position in the span
     notes: tuple[str, ...]
+
+    @property
+    def is_frequent(self) -> bool:
+        """Whether the periods are weeks or days."""
+        return not isinstance(self.span, Span)
 
     def label(self, name: str) -> Hashable:
         return self.labels.get(name, name)
@@ -43,8 +50,13 @@ class Panel:
         return pd.DataFrame(table.T, self.index, [self.label(name) for name in series], copy=False)
 
 
-def panel_of(frame: object, problems: Mapping[str, str] | None = None) -> Panel:
-    """Checks the table once. A column that holds no numbers is a problem of that series alone."""
+def panel_of(
+    frame: object, problems: Mapping[str, str] | None = None, *, frequent: bool = False
+) -> Panel:
+    """Checks the table once. A column that holds no numbers is a problem of that series alone.
+
+    Weeks and days are refused, unless the caller can take `frequent` series.
+    """
     frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
@@ -59,16 +71,26 @@ def panel_of(frame: object, problems: Mapping[str, str] | None = None) -> Panel:
     if len(labels) < frame.shape[1]:
         repeated = Counter(map(str, frame.columns)).most_common(1)[0][0]
         raise InputError(f"Several columns are named {repeated!r}; rename or drop one.")
-    dates = dates_of(frame.index)
-    first = int(dates.ordinals.min())
-    span = Span(dates.period, first, int(dates.ordinals.max()) - first + 1, dates.month_offset)
-    rows = dates.ordinals - first
-    _check_periods(span, rows)
+    try:
+        span, rows, notes = _periods(frame.index)
+    except FinerThanMonths:
+        if not frequent:
+            raise
+        days = days_of(frame.index)
+        grid, rows = grid_of(days, np.ones(len(frame), bool))
+        span, notes = cast("Span", grid), days.notes
     table, faults = np.full((len(labels), span.length), np.nan), dict(problems or {})
     table[:, rows] = _numbers(frame, faults)
     series = dict(zip(labels, table, strict=True))
-    notes = (dates.note,) if dates.note else ()
     return Panel(series, faults, labels, span, frame.index, rows, notes)
+
+
+def _periods(index: "pd.Index[Any]") -> tuple[Span, Integers, tuple[str, ...]]:
+    dates = dates_of(index)
+    first = int(dates.ordinals.min())
+    span = Span(dates.period, first, int(dates.ordinals.max()) - first + 1, dates.month_offset)
+    _check_periods(span, dates.ordinals - first)
+    return span, dates.ordinals - first, (dates.note,) if dates.note else ()
 
 
 def _check_periods(span: Span, rows: Integers) -> None:

@@ -7,6 +7,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
+from amb.frequent.grid import Grid
 from amb.report.chart import DIVERGING, GREY, INK, Chart, Mark, Panel
 from tramo import InputError, Span
 
@@ -119,7 +120,7 @@ def _cells(ax: Any, mark: Mark) -> None:
     ax.figure.colorbar(mesh, ax=ax, label=mark.name).outline.set_visible(False)
 
 
-def _dates(axis: Any, span: Span) -> None:
+def _dates(axis: Any, span: Span | Grid) -> None:
     """A few years of quarters get no names of months."""
     locator: Any = dates.AutoDateLocator(minticks=3, maxticks=10)  # type: ignore[no-untyped-call]
     if span.period < 12 and span.period < span.length < 5 * span.period:

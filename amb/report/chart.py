@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from amb.frequent.grid import Grid
 from tramo import Span
 from tramo.arrays import Array
 
@@ -49,7 +50,7 @@ class Panel:
     y_label: str
     marks: tuple[Mark, ...]
     x_label: str = ""
-    span: Span | None = None
+    span: Span | Grid | None = None
     baseline: float | None = None
     ticks: dict[float, str] = field(default_factory=dict)
     y_range: tuple[float, float] | None = None
@@ -63,9 +64,9 @@ class Chart:
     panels: tuple[Panel, ...]
 
 
-def days(span: Span) -> NDArray[Any]:
-    """Each period is drawn at its first day."""
-    return span.edges()[:-1]
+def days(span: Span | Grid) -> NDArray[Any]:
+    """Each period is drawn at its first day, but a week at its date."""
+    return span.dates.astype("datetime64[D]") if isinstance(span, Grid) else span.edges()[:-1]
 
 
 def band_mark(name: str, x: NDArray[Any], table: Array, colour: str = BLUE) -> Mark:

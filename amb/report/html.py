@@ -11,6 +11,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from amb.frequent.grid import Grid
 from amb.report.chart import DIVERGING, Chart, Mark, Panel
 from amb.report.page import Page
 from amb.version import __version__
@@ -68,15 +69,18 @@ def _plain(value: Any) -> Any:
         return {"panels": value.panels, "diverging": DIVERGING}
     if isinstance(value, Panel | Mark):
         return {field.name: getattr(value, field.name) for field in fields(value)}
-    if isinstance(value, Span):
+    if isinstance(value, Span | Grid):
         return {"format": date_format(value), "years": value.length / value.period}
     if value.dtype.kind == "M":
-        return np.datetime_as_string(value, "M").tolist()
+        months = (value == value.astype("datetime64[M]")).all()
+        return np.datetime_as_string(value, "M" if months else "D").tolist()
     if value.ndim > 1:
         return list(value)
     return [float(f"{x:.{_DIGITS}g}") if math.isfinite(x) else None for x in value.tolist()]
 
 
-def date_format(span: Span) -> str:
+def date_format(span: Span | Grid) -> str:
     """For plotly. Periods other than calendar quarters go by their first month."""
+    if isinstance(span, Grid):
+        return "%Y-%m-%d"
     return "%YQ%q" if span.period == 4 and not span.month_offset else "%Y-%m"

@@ -6,8 +6,9 @@ A chart that its subject cannot have raises `InputError`, with the reason.
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from amb.frequent.result import FrequentResult
 from amb.report.chart import Chart
-from amb.report.charts import checks, filters, series, structural, studies
+from amb.report.charts import checks, filters, frequent, series, structural, studies
 from amb.report.options import call
 from amb.results.result import Result
 from amb.studies.comparison import Comparison
@@ -29,6 +30,13 @@ CHARTS: dict[type, dict[str, Callable[..., Chart]]] = {
         "x11": studies.beside_x11,
         "coefficients": structural.coefficients,
         "cycles": structural.cycles,
+    },
+    FrequentResult: {
+        "series": frequent.overview,
+        "components": frequent.components,
+        "growth": frequent.growth,
+        "weekdays": frequent.weekdays,
+        "residuals": frequent.residuals,
     },
     Comparison: {
         "sa": studies.adjusted,

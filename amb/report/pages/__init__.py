@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from amb.frequent.result import FrequentResult
 from amb.production.batch_result import Batch
 from amb.production.workspace.views.release_report import ReleaseReport
 from amb.report.options import call
 from amb.report.page import Page
-from amb.report.pages import batch, comparison, release, result, revisions
+from amb.report.pages import batch, comparison, frequent, release, result, revisions
 from amb.results.result import Result
 from amb.studies.comparison import Comparison, TableComparison
 from amb.studies.revisions import RevisionStudies, RevisionStudy
@@ -17,6 +18,7 @@ from tramo import InputError
 Makers = tuple[Callable[..., Page], Callable[[Any], Page]]  # the report, and the short view
 _PAGES: dict[type, Makers] = {
     Result: (result.page, result.glance),
+    FrequentResult: (frequent.page, frequent.glance),
     Batch: (batch.page, batch.glance),
     Comparison: (comparison.page, comparison.glance),
     TableComparison: (comparison.table_page, comparison.table_glance),

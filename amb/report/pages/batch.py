@@ -1,7 +1,7 @@
 """The report of a table of series: an overview, worst first, that leads to each one."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from amb.report.chart import BLUE, GREY, days
 from amb.report.charts.time import UNIT
 from amb.report.html import date_format
 from amb.report.page import Block, Fact, Facts, Items, Page, Section, Text, part, table
-from amb.report.pages import result
+from amb.report.pages import frequent, result
 from amb.report.pages.overview import DETAILED, Detail, chosen_rows, overview
 from amb.settings.spec_file import spec_text
 from amb.version import __version__
@@ -73,8 +73,9 @@ def page(batch: Batch, detail: Detail = None) -> Page:
         subjects = list(set(subjects) & set(quality.index[quality["verdict"] != "good"]))
     detailed = set(chosen_rows(frame, detail, subjects))
     sketches = _sketches(batch, {row: x for row, x in kept.items() if row not in detailed})
+    page_of: Callable[[Any], Page] = frequent.page if batch._panel.is_frequent else result.page
     listed = overview(
-        frame, columns, sorted(detailed), lambda label: result.page(batch[label]), sketches
+        frame, columns, sorted(detailed), lambda label: page_of(batch[label]), sketches
     )
     sections = [Section("", _opening(batch))]
     if batch.plan.aggregates:

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from amb.frequent.result import FrequentResult
 from amb.production.measures import distance
 from amb.report.charts import checks, filters, series, structural, studies
 from amb.report.charts.time import name_of, period_name
@@ -49,18 +50,22 @@ def page(result: Result) -> Page:
             ("Filters", filters.filters),
         ),
         "Diagnostics": parts(
-            ("Tests", _tests), ("Residuals", checks.residuals), ("Spectra", checks.spectra)
+            ("Tests", tests_table), ("Residuals", checks.residuals), ("Spectra", checks.spectra)
         ),
         "X-11": parts(*beside * (method != "x11"), ("X-11's quality statistics", _x11_quality)),
-        "Repeat this run": [
-            Text(
-                f"With amb {__version__}, save this spec as spec.toml and call "
-                'amb.adjust(y, amb.read_spec("spec.toml")). It leaves no choice automatic.'
-            ),
-            *parts(("The spec", lambda r: Text(spec_text(r.frozen_spec()), "code"))),
-        ],
+        "Repeat this run": repeating(result),
     }
     return Page(*_heading(result), [Section(*section) for section in sections.items()])
+
+
+def repeating(result: Result | FrequentResult) -> list[Block]:
+    return [
+        Text(
+            f"With amb {__version__}, save this spec as spec.toml and call "
+            'amb.adjust(y, amb.read_spec("spec.toml")). It leaves no choice automatic.'
+        ),
+        part("The spec", lambda r: Text(spec_text(r.frozen_spec()), "code"), result),
+    ]
 
 
 def glance(result: Result) -> Page:
@@ -127,7 +132,7 @@ def _parameters(result: Result) -> Table:
     return table(f"Structural model, rung {result.details.rung}", result.details.parameters)
 
 
-def _tests(result: Result) -> Table:
+def tests_table(result: Result | FrequentResult) -> Table:
     tests = result.diagnostics.to_frame()
     rows: list[list[str]] = []
     marked = set()
