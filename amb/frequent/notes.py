@@ -54,13 +54,11 @@ def _gaps(adjustment: Adjustment) -> Iterator[str]:
         yield f"Missing values were estimated: {_listed(grid, gaps)}."
     if (aside := options.set_aside(adjustment.spec, grid)).any():
         yield f"These values were set aside, and stay in the irregular: {_listed(grid, aside)}."
-    on_holidays = (adjustment.signals.balancing == "calendar").any()
-    if shut := [f"{WEEKDAYS[day]}s" for day in closures.weekdays] + ["holidays"] * bool(
-        on_holidays
-    ):
+    on_holidays = "calendar" in adjustment.signals.balancing
+    if shut := [f"{WEEKDAYS[day]}s" for day in closures.weekdays] + ["holidays"] * on_holidays:
         yield (
-            f"The zeros on {' and '.join(shut)} were taken as closures. The adjusted series is that of "
-            "an average open day, and on a closed day it is an estimate."
+            f"The zeros on {' and '.join(shut)} were taken as closures. The adjusted series is "
+            "that of an average open day, and on a closed day it is an estimate."
         )
 
 

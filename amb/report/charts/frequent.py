@@ -142,8 +142,9 @@ def growth(
     )
     means = f" of {average}-{grid.unit} means" * (average > 1)
     over = f"{lag} {grid.unit}s" if lag > 1 else f"a {grid.unit}"
+    kind = "growth" if relative else "change"
     return Chart(
-        f"{result.adjustment.observed.title}: {'growth' if relative else 'change'}{means} over {over}",
+        f"{result.adjustment.observed.title}: {kind}{means} over {over}",
         "A change is significant where its band leaves out zero.",
         (Panel("", "Percent" if relative else unit, marks, span=last.grid, baseline=0.0),),
     )

@@ -104,8 +104,9 @@ def _recent(result: FrequentResult) -> Table:
 def _model(result: FrequentResult) -> Facts:
     model = result.model
     names = [outlier.name for outlier in model.outliers]
+    scale = "Logs" if model.transform == "log" else "Levels"
     return Facts([
-        Fact("Transform", "Logs" if model.transform == "log" else "Levels", f"σ {cell(model.sigma)}"),
+        Fact("Transform", scale, f"σ {cell(model.sigma)}"),
         Fact("Holidays", str(len(model.holidays))),
         Fact("Turbulent stretches", str(len(model.turbulent)), ", ".join(model.turbulent)),
         Fact("Outliers", str(len(names)), ", ".join(names[:4]) + ", …" * (len(names) > 4)),

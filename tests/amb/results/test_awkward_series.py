@@ -354,8 +354,12 @@ def changed(position, value):
 REFUSED = {
     "monthly and quarterly": [
         pd.Series(1.0, index(start="2000-01-01", periods=200, freq=frequency))
-        for index, frequencies in ((pd.date_range, "D W YS"), (pd.period_range, "D W Y"))
-        for frequency in frequencies.split()
+        for index, frequency in ((pd.date_range, "YS"), (pd.period_range, "Y"))
+    ],
+    "days and weeks": [
+        pd.Series(1.0, index(start="2000-01-01", periods=200, freq=frequency))
+        for index in (pd.date_range, pd.period_range)
+        for frequency in ("h", "14D")
     ],
     "2005-04": [changed(3, np.inf), changed(3, "n/a"), multiplicative(60).iloc[[*range(60), 3]]],
     "no dates": [pd.Series(np.ones(60)), [1.0] * 60],
