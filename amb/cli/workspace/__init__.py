@@ -4,6 +4,7 @@ from typing import Any
 
 from amb.cli.commands import add_command, new_app
 from amb.cli.workspace.deciding import accept, discard, publish, reject
+from amb.cli.workspace.desk import desk
 from amb.cli.workspace.importing import EXAMPLES as IMPORT_EXAMPLES
 from amb.cli.workspace.importing import import_
 from amb.cli.workspace.publishing import (
@@ -32,6 +33,7 @@ _EXAMPLES: dict[Any, list[str]] = {
         "edit sales.amb --series food --add-interventions LS2020-04 --keep-model",
         "edit sales.amb --spec s.toml",
     ],
+    desk: ["desk sales.amb", "desk sales.amb --no-browser --port 8123"],
     accept: ["accept sales.amb food fuel", "accept sales.amb --no-look"],
     reject: ["reject sales.amb food --note 'A strike, not a new pattern'"],
     publish: ["publish sales.amb"],

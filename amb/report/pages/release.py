@@ -117,7 +117,7 @@ def cards(series: Inspection) -> Facts:
     row, known = series.row, series.figures.dropna(subset="sa")
     latest = known.iloc[-1]
     banded = not math.isnan(latest["lower"])
-    shown = _format(series).format
+    shown = format_of(series).format
     band = f"95% band {shown(latest['lower'])} to {shown(latest['upper'])}" if banded else ""
     before = signed(known["growth"].iloc[-2], "%")
     found = [
@@ -134,13 +134,13 @@ def cards(series: Inspection) -> Facts:
     return Facts(found)
 
 
-def _format(series: Inspection) -> str:
+def format_of(series: Inspection) -> str:
     sa = series.figures["sa"].dropna()
     return number_format(float(sa.iloc[-1]), float(sa.diff().abs().median()))
 
 
 def recent(series: Inspection, words: Words = RELEASES) -> Table:
-    shown, span = _format(series).format, series.span
+    shown, span = format_of(series).format, series.span
     known = series.figures.reset_index(drop=True).dropna(subset="sa")
     rows = [
         [

@@ -1,0 +1,90 @@
+"""A trial beside the present run: what a change does to the figures and to the tests."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from amb.production.workspace.reports import percent_of
+from amb.production.workspace.views.inspection import Inspection
+from amb.report.charts import releases as charts
+from amb.report.page import Block, Fact, Facts, Items, Table, part
+from amb.report.pages import release
+from tramo import InputError
+
+WORDS = ("Present", "Trial")
+
+
+def blocks(series: Inspection) -> list[Block]:
+    makers = {
+        "The series": charts.figures,
+        "Figures": release.recent,
+        "Growth": charts.growth,
+        "SI ratios": charts.si_ratios,
+        "Model": release.models,
+    }
+    made = {
+        title: part(title, lambda x, f=make: f(x, WORDS), series) for title, make in makers.items()
+    }  # type: ignore[misc, operator]
+    return [
+        part("The effect", _cards, series),
+        made["The series"],
+        Items("Reasons for the trial's verdict", series.reasons),
+        part("Tests", _tests, series),
+        *list(made.values())[1:],
+        Items("Notes", [series.row["notes"]] if series.row["notes"] else []),
+    ]
+
+
+def _cards(series: Inspection) -> Facts:
+    table, span = series.figures, series.span
+    latest, shown = table.iloc[-1], release.format_of(series).format
+    old, new = table["old_sa"].to_numpy(), table["sa"].to_numpy()
+    moves = np.nan_to_num(percent_of(new - old, old))
+    at, verdict = int(np.abs(moves).argmax()), series.row["verdict"]
+    growth, before = (
+        release.signed(latest[key], "%") or "none" for key in ("growth", "old_growth")
+    )
+    present = shown(latest["old_sa"])
+    where = f"in {span.label(span.start + at)}" if moves.any() else "No figure differs"
+    return Facts([
+        Fact(f"Trial, {series.row['last']}", shown(latest["sa"]), f"at present {present}"),
+        Fact("Growth", growth, f"at present {before}"),
+        Fact("Largest difference", release.signed(moves[at], "%"), where),
+        Fact("Verdict", verdict.capitalize(), f"at present {series.old_verdict}", verdict),
+    ])  # fmt: skip
+
+
+def _tests(series: Inspection) -> Table:
+    """Those that fail in either run, and the chief ones."""
+    if not (series.result and series.old_result):
+        raise InputError("One of the two runs has no model.")
+    old, new = (result.diagnostics.to_frame() for result in (series.old_result, series.result))
+    old = old.reindex(new.index)
+    fails = [table["flagged"].fillna(False).astype(bool) for table in (old, new)]
+    names = new.index[
+        fails[0]
+        | fails[1]
+        | new.index.isin(["sa_seasonal", "sa_trading_days", "ljung_box", "normality"])
+    ]
+
+    def outcome(table: pd.DataFrame, name: str, failed: bool) -> str:
+        p = table["p_value"][name]
+        shown = "" if math.isnan(p) else " (p < 0.001)" if p < 0.001 else f" (p = {p:.3f})"
+        return (
+            "not made"
+            if pd.isna(table["flagged"][name])
+            else ("fails" if failed else "passes") + shown
+        )
+
+    rows = [
+        [
+            f"{new['group'][name]}: {new['description'][name]}",
+            outcome(old, name, fails[0][name]),
+            outcome(new, name, fails[1][name]),
+        ]
+        for name in names
+    ]
+    marked = frozenset(k for k, name in enumerate(names) if fails[0][name] != fails[1][name])
+    note = "Tests at 5%: the chief ones, and all that fail in either run. ● has changed sides."
+    return Table("Tests", ["test", "present", "trial"], rows, [False] * 3, note, marked)
