@@ -1,14 +1,16 @@
 """A change of the user's spec, made to the model in force without identifying it again."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from amb.engine.fitting.disturbances import stated
+from amb.engine.fitting.disturbances import as_frozen, sought, stated
 from amb.engine.fitting.mixed import level_spec, log_spec
+from amb.settings.disturbances import KINDS
 from amb.settings.spec import Spec
 from tramo import InputError, Span
-from tramo.disturbances.kinds import Turbulence
+from tramo.disturbances.kinds import Disturbance, Disturbances, NoisySeasons, Turbulence
 from tramo.regressors.outliers import Outlier
 
 # Choices of a model that mean nothing once another setting has changed.
@@ -29,7 +31,7 @@ _DEPENDENT = {
     "trading_days": ("stock_day", "stochastic_td", "month_groups", "length_of_period"),
 }
 # Lists to which the engine adds what it finds.
-_LISTS = ("interventions", "set_aside", "turbulent", "volatility_changes", "seasonal_breaks")
+_LISTS = ("interventions", "set_aside")
 
 
 def amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[str] = ()) -> Spec:
@@ -70,19 +72,51 @@ def _amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[
             before, after = outlier_names([*before, *dropped], span), outlier_names(after, span)
         if not any(isinstance(each, str) for each in (own, before, after)):
             changes[name] = list(dict.fromkeys([*(x for x in own if x not in before), *after]))
+    added = {*stated(new, span)} - {*stated(old, span)}
+    disturbances = [*_still_found(model, old, new, span), *stated(new, span)]
+    changes |= as_frozen(Disturbances(tuple(disturbances)), Spec(), span)
+    changes["disturbances"] = model.disturbances
+    if new.method == "structural" and (kinds := [kind for kind in KINDS if changes[kind]]):
+        raise InputError(
+            f"The model in force has {kinds[0]}, which method='structural' cannot take over. "
+            "Leave keep_model out, so that the model is identified again."
+        )
     # A turbulent stretch takes the place of the outliers that were found in it.
-    stretches = [
-        x for x in {*stated(new, span)} - {*stated(old, span)} if isinstance(x, Turbulence)
-    ]
+    stretches = [one for one in added if isinstance(one, Turbulence)]
     given = outlier_names(new.interventions, span)
     changes["interventions"] = [
         name
         for name in changes["interventions"]
         if name in given or not any(_within(name, one, span) for one in stretches)
     ]
-    gone = {*model.interventions} - {*changes["interventions"]}
+    gone = {*model.interventions, *(name for one in stated(model, span) for name in one.names)}
+    gone -= {*changes["interventions"], *(name for one in disturbances for name in one.names)}
     changes["coefficients"] = _merged(model.coefficients, old.coefficients, new.coefficients, gone)
+    start = changes.get("starting_values", model.starting_values)
+    changes["starting_values"] = {name: x for name, x in start.items() if name not in gone}
     return replace(model, **changes)
+
+
+def _still_found(model: Spec, old: Spec, new: Spec, span: Span) -> list[Disturbance]:
+    """The disturbances that the engine found, but for those that `new` replaces or rules out."""
+    before, after = {*stated(old, span)}, {*stated(new, span)}
+    narrowed = new.disturbances not in (old.disturbances, "auto")
+    return [
+        one
+        for one in stated(model, span)
+        if one not in before
+        and (type(one) in sought(new) or not narrowed)
+        and not any(_rivals(one, other, span) for other in after - before)
+    ]
+
+
+def _rivals(one: Disturbance, other: Disturbance, span: Span) -> bool:
+    """Whether the two describe one event: stretches that overlap, or dates within a year."""
+    if isinstance(one, Turbulence) and isinstance(other, Turbulence):
+        return max(one.first, other.first) <= min(one.last or math.inf, other.last or math.inf)
+    if isinstance(one, NoisySeasons) or isinstance(other, NoisySeasons):
+        return type(one) is type(other)
+    return type(one) is type(other) and abs(one.first - other.first) < span.period
 
 
 def _within(name: str, stretch: Turbulence, span: Span) -> bool:

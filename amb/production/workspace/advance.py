@@ -139,6 +139,8 @@ def _removed(old: Spec, new: Spec) -> list[str]:
             *(f"set_aside {label}" for label in spec.set_aside),
             *(f"the turbulent stretch {stretch}" for stretch in spec.turbulent),
             *(f"the seasonal break of {label}" for label in spec.seasonal_breaks),
+            *(f"the volatility change of {label}" for label in spec.volatility_changes),
+            *(f"the noisy month {month}" for month in spec.noisy_months),
             *(f"the regressor {regressor.name}" for regressor in spec.regressors),
             *(f"the fixed {name}" for name in spec.coefficients),
             *(f"the prior adjustment of {at}" for prior in spec.priors for at, _ in prior.values),
