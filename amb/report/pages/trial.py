@@ -1,6 +1,8 @@
 """A trial beside the present run: what a change does to the figures and to the tests."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from amb.production.workspace.reports import percent_of
 from amb.production.workspace.views.inspection import Inspection
 from amb.report.charts import releases as charts
+from amb.report.charts.releases import Words
 from amb.report.page import Block, Fact, Facts, Items, Table, part
 from amb.report.pages import release
 from tramo import InputError
@@ -16,22 +19,21 @@ WORDS = ("Present", "Trial")
 
 
 def blocks(series: Inspection) -> list[Block]:
-    makers = {
-        "The series": charts.figures,
-        "Figures": release.recent,
-        "Growth": charts.growth,
-        "SI ratios": charts.si_ratios,
-        "Model": release.models,
-    }
-    made = {
-        title: part(title, lambda x, f=make: f(x, WORDS), series) for title, make in makers.items()
-    }  # type: ignore[misc, operator]
+    """The first two take the place of a series' cards and main chart."""
+
+    def beside(title: str, make: Callable[[Inspection, Words], Block]) -> Block:
+        block = part(title, lambda subject: make(subject, WORDS), series)
+        return replace(block, title=title) if isinstance(block, Table) else block
+
     return [
         part("The effect", _cards, series),
-        made["The series"],
+        beside("The series", charts.figures),
         Items("Reasons for the trial's verdict", series.reasons),
+        beside("The latest figures", release.recent),
         part("Tests", _tests, series),
-        *list(made.values())[1:],
+        beside("Growth", charts.growth),
+        beside("SI ratios", charts.si_ratios),
+        beside("The model", release.models),
         Items("Notes", [series.row["notes"]] if series.row["notes"] else []),
     ]
 

@@ -1,0 +1,95 @@
+"""Times the desk on a draft of 2,700 monthly series of 25 years, from the click to the page.
+
+It needs Chromium and the extras desk and test. Each time is the median of five, after a first use.
+"""
+
+import argparse
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from playwright.sync_api import Page, sync_playwright
+
+from amb.production.workspace import Workspace
+from amb.settings.plan import Plan
+from benchmarks.simulation import simulated
+
+LENGTH, GROUP, TIMES = 300, 27, 5
+
+
+def drafted(path: Path, count: int) -> None:
+    """With a sum of every 27 series."""
+    cases = simulated(9, count, LENGTH + 1)
+    columns = {f"s{k}": case.y.to_numpy().round(3) for k, case in enumerate(cases)}
+    table = pd.DataFrame(columns, pd.period_range("2000-01", periods=LENGTH + 1, freq="M"))
+    sums = {f"sum{k}": {"sum": list(columns)[k : k + GROUP]} for k in range(0, count, GROUP)}
+    plan = Plan(aggregates=sums, policy={"window": 13})
+    Workspace.create(path, table[:LENGTH], plan, country="DE").refresh(table, draft=True)
+
+
+def measure(label: str, step: Callable[[int], object]) -> None:
+    times = []
+    for k in range(TIMES + 1):
+        start = time.perf_counter()
+        step(k)
+        times.append(time.perf_counter() - start)
+    print(f"{label:<34} {statistics.median(times[1:]):5.2f} s  (the first time {times[0]:.2f} s)")
+
+
+def visit(page: Page, address: str) -> None:
+    def wait(condition: str) -> None:
+        page.wait_for_selector(condition, state="attached")
+
+    def listed(_: int) -> None:
+        page.goto(address, wait_until="commit")
+        wait("#overview tbody tr")
+
+    def following(key: str, k: int) -> None:
+        page.keyboard.press(key)
+        wait(f"#place:text-matches('^{k + 2} of')")
+        wait("#present .nsewdrag")
+
+    def tried(k: int) -> None:
+        page.get_by_label("Add", exact=True).fill(name := f"AO{2018 + k}-05")
+        page.keyboard.press("Enter")
+        wait(f"#page:has(#trial .nsewdrag) code:has-text('{name}')")
+
+    def kept(k: int) -> None:
+        tried(k - TIMES - 1)
+        page.keyboard.press("s")
+        wait(f"#told code:has-text('AO{2017 + k - TIMES}-05')")
+
+    measure("The list", listed)
+    page.get_by_role("button", name="Undecided").click()
+    page.locator("#overview tbody a").first.click()
+    wait("#place:text-matches('^1 of')")
+    measure("Accept, and the next series", lambda k: following("a", k))
+    measure("Reject, and the next series", lambda k: following("r", TIMES + 1 + k))
+    measure("A trial", tried)
+    measure("A trial, and keeping it", kept)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=2700)
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        drafted(path := Path(folder, "office.amb"), parser.parse_args().series)
+        command = [sys.executable, "-m", "amb", "workspace", "desk", str(path), "--no-browser"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stdout is not None
+                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+                page = browser.new_page(viewport={"width": 1366, "height": 768})
+                visit(page, server.stdout.readline().strip())
+            finally:
+                server.terminate()
+
+
+if __name__ == "__main__":
+    main()
