@@ -79,7 +79,7 @@ def jumps(fit: RegArima, one: SeasonalBreak) -> list[Jump]:
 
 
 def doubts_breaks(spec: Spec) -> bool:
-    """A given model keeps its classical bands unless it speaks of disturbances, as frozen ones do."""
+    """A given model keeps its classical bands, unless it names disturbances as frozen ones do."""
     return spec.chooses_freely or spec.disturbances != "auto" or bool(spec.seasonal_breaks)
 
 

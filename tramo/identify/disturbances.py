@@ -21,7 +21,7 @@ from tramo.identify.request import Request
 from tramo.identify.signs import PRICE_A_SEASON, Sign, signs
 from tramo.regressors.outliers import Outlier
 
-# In twice the log likelihood. With these, about one calm series in twenty-five gets a disturbance.
+# In twice the log likelihood. With these, about one calm series in fifty gets a disturbance.
 PRICES = {Turbulence: 12.0, NoisySeasons: 11.0, VolatilityChange: 13.0, SeasonalBreak: 12.0}
 # What it costs to say that a stretch is over while its variance has not faded.
 PRICE_OF_END = 3.0
@@ -115,7 +115,7 @@ def _promising(fit: Fit, found: list[Outlier], request: Request) -> list[Sign]:
 
 
 def _recurs(cluster: list[Outlier], found: list[Outlier], period: int) -> bool:
-    """Whether it could be a habit of its season: most of it lies whole years from other outliers."""
+    """Whether it could be a habit of its season: most of it is whole years from other outliers."""
     seasons = Counter(first % period for first in {outlier.first for outlier in found})
     return 2 * sum(seasons[outlier.first % period] > 1 for outlier in cluster) >= len(cluster)
 
