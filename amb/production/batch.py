@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from operator import methodcaller
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
@@ -17,6 +17,7 @@ from amb.production.panel import Panel, panel_of
 from amb.production.reconciliation import constraints
 from amb.production.workers import Failure, attempt, map_by_key
 from amb.series.dates import period_index
+from amb.settings.options import Options, shows_options
 from amb.settings.plan import Plan
 from amb.settings.spec import DEFAULT, Spec
 from amb.settings.spec_file import read_plan
@@ -25,6 +26,7 @@ from tramo.errors import InputError
 SpecSource = Spec | Plan | str | os.PathLike[str] | None
 
 
+@shows_options
 def adjust_many(
     frame: pd.DataFrame,
     spec: SpecSource = None,
@@ -38,7 +40,7 @@ def adjust_many(
     workers: int | None = None,
     executor: Any = None,
     progress: bool = True,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Batch:
     """Seasonally adjusts every column. One that fails gets a reason and does not stop the rest.
 
@@ -57,6 +59,8 @@ def adjust_many(
         progress: whether a terminal or a notebook shows a bar.
         options: fields of `Spec` by name, which change the default spec.
     """
+    if TYPE_CHECKING:  # Jedi, which Spyder uses, knows no Unpack but follows this call
+        Spec(**options)  # type: ignore[arg-type]
     plan = plan_from(spec).with_options(options)
     if overrides or aggregates or annual_totals is not None:
         plan = replace(

@@ -1,6 +1,6 @@
 """The ladder of structural models as one table."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -9,19 +9,21 @@ from amb.engine.methods.structural.ladder import Rung, climb_ladder
 from amb.engine.methods.structural.problem import hand_over
 from amb.engine.preadjust import preadjust
 from amb.series.observed import observe
+from amb.settings.options import Options, shows_options
 from amb.settings.spec import Spec, with_options
 from amb.settings.structural import StructuralSettings
 from diagnostics.residuals import ljung_box, residual_tests
 from tramo.errors import InputError
 
 
+@shows_options
 def structural_ladder(
     y: Any,
     spec: Spec | None = None,
     *,
     start: object = None,
     period: int | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Fits models I to VII of Flaig (2003) and compares them. The arguments are those of `adjust`.
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -25,6 +25,7 @@ from amb.production.workspace.views.inspection import Inspection
 from amb.production.workspace.views.reader import Reader
 from amb.progress import Progress
 from amb.series.dates import label_of
+from amb.settings.options import Options, Settings, shows_options
 from amb.settings.plan import POLICY, Plan
 from amb.settings.spec import Spec
 from tramo import InputError
@@ -48,6 +49,7 @@ class Workspace(Reader):
     """
 
     @classmethod
+    @shows_options
     def create(
         cls,
         path: PathLike,
@@ -60,7 +62,7 @@ class Workspace(Reader):
         workers: int | None = None,
         executor: Any = None,
         progress: Progress = True,
-        **options: Any,
+        **options: Unpack[Options],
     ) -> "Workspace":
         """Adjusts every column of `data` and stores vintage 1 in a file that must not exist.
 
@@ -130,6 +132,7 @@ class Workspace(Reader):
         scope = None if panel else names
         return self._run("review", request, dry_run, note, draft=bool(draft), names=scope)
 
+    @shows_options
     def edit(
         self,
         series: Names | None = None,
@@ -141,7 +144,7 @@ class Workspace(Reader):
         draft: bool = False,
         dry_run: bool = False,
         note: str = "",
-        **settings: Any,
+        **settings: Unpack[Settings],
     ) -> Changes:
         """Changes the settings of these series, or the default ones, and publishes the result.
 
@@ -154,6 +157,7 @@ class Workspace(Reader):
         request = Edit(names, spec, settings, add_interventions, remove_interventions, keep_model)
         return self._run("edit", request, dry_run, note, draft=bool(draft) or None, names=names)
 
+    @shows_options
     def trial(
         self,
         series: str,
@@ -161,7 +165,7 @@ class Workspace(Reader):
         add_interventions: Interventions = (),
         remove_interventions: Interventions = (),
         keep_model: bool = False,
-        **settings: Any,
+        **settings: Unpack[Settings],
     ) -> Inspection:
         """What this `edit` would make of one series, beside its present run. Nothing is stored."""
         name = str(series)

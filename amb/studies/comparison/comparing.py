@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -10,6 +10,7 @@ from amb.engine.bands import require_count
 from amb.production.panel import panel_of
 from amb.production.workers import MAX_WORKERS, Failure, map_by_key
 from amb.series.observed import observe
+from amb.settings.options import Options, shows_options
 from amb.settings.spec import Spec
 from amb.studies.comparison.entries import of_methods, of_specs
 from amb.studies.comparison.of_series import Comparison
@@ -22,6 +23,7 @@ from tramo.errors import InputError
 DRAWS, MAX_DRAWS = 40, 10_000
 
 
+@shows_options
 def compare(
     y: Any,
     spec: Spec | None = None,
@@ -35,7 +37,7 @@ def compare(
     seed: int = 0,
     workers: int | None = None,
     progress: bool = True,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Comparison | TableComparison:
     """Adjusts a series, or each column of a DataFrame, by several methods or specs.
 

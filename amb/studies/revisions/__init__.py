@@ -1,12 +1,13 @@
 """The revisions of the past, replayed period by period, and the policy that they suggest."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from amb.limits import MAX_SERIES
 from amb.series.observed import observe
+from amb.settings.options import Options, shows_options
 from amb.settings.spec import Spec, with_options
 from amb.studies.revisions.history import History
 from amb.studies.revisions.many import Replay, RevisionStudies, replay_table
@@ -16,6 +17,7 @@ from tramo import InputError
 __all__ = ["RevisionStudies", "RevisionStudy", "revisions"]
 
 
+@shows_options
 def revisions(
     y: Any,
     spec: Spec | None = None,
@@ -26,7 +28,7 @@ def revisions(
     progress: bool = True,
     start: object = None,
     period: int | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Any:
     """Adjusts a series again as it stood in each of its last periods.
 
