@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from amb.assessment.battery import removes_seasonal, seasonal_ratios
+from amb.assessment.treatment import of_treatment
 from amb.engine.adjustment import Adjustment
 from amb.engine.roughness import doubts_breaks, season_names, unsettled
+from amb.engine.second_runs import against_negatives
 from diagnostics.innovations import has_noise
 from diagnostics.outcome import Outcome
 from diagnostics.quality import significance
@@ -28,7 +28,7 @@ def judge(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> list[Finding]
         model_based=adjustment.spec.method == "seats",
     )
     found = [*findings(tests, setting), *_of_data(adjustment, tests)]
-    found += [*_of_result(adjustment), *_of_decomposition(adjustment)]
+    found += [*_of_result(adjustment), *_of_decomposition(adjustment), *of_treatment(adjustment)]
     return sorted(found, key=lambda finding: -finding.severity)
 
 
@@ -62,14 +62,13 @@ def _of_data(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> Iterator[F
 
 
 def _of_result(adjustment: Adjustment) -> Iterator[Finding]:
-    fit, values = adjustment.preadjusted.fit, adjustment.values()
-    never_negative = np.nanmin(adjustment.observed.values) >= 0
-    if never_negative and values["sa"].min() < -1e-9 * np.abs(values["y"]).max():
+    fit = adjustment.preadjusted.fit
+    if adjustment.negative.any():
         yield Finding(
             "negative",
             1.5,
-            "The adjusted series has negative values, though the series has none. Try "
-            "transform='log', or with zeros the pseudo-additive mode of X-11.",
+            "The adjusted series has negative values, though the series has none. "
+            + against_negatives(adjustment),
         )
     if doubts_breaks(adjustment.spec) and (jumps := unsettled(fit)):
         names = season_names((fit.span.start + jump.at for jump in jumps), fit.span)

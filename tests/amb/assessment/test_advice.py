@@ -1,0 +1,412 @@
+"""Each piece of advice is followed on an input that draws it, and must run and help."""
+
+import re
+import warnings
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import amb
+from tests.simulated import error, level, wave, weekdays, working_days
+
+AIRLINE = "(0 1 1)(0 1 1)"
+TRUTH = level(0)
+MONTH, YEAR, T = TRUTH.index.month.to_numpy(), TRUTH.index.year.to_numpy(), np.arange(180)
+USUAL = TRUTH * wave(TRUTH)
+NOISE = np.random.default_rng(1).standard_normal(180)
+PLAIN = {"arima": AIRLINE, "transform": "log"}
+DAYS = pd.Series(weekdays(TRUTH, 1, 31) * 1.0, TRUTH.index, name="days")
+RAW_DAYS = {"regressors": DAYS, "regressor_components": {"days": "calendar"}}
+SURGE = pd.Series(1500 * 0.93 ** np.arange(48), TRUTH.index[-48:])
+PSEUDO = {"method": "x11", "x11": {"mode": "pseudo-additive"}}
+ODDS = (TRUTH / 10) ** 4 / 1000 * wave(TRUTH, 0.7) * np.exp(0.1 * NOISE + 2 * (T > 165))
+LOST = (weekdays(TRUTH, 24, 31) - 0.5 * weekdays(TRUTH, 27, 30) - 30 / 7) * (MONTH == 12)
+FAIRS = [f"{year}-{'09-27' if year % 3 else '10-04'}" for year in range(2004, 2024)]
+FAIR = np.where(YEAR % 3, 4 / 6 * (MONTH == 9) + 2 / 6 * (MONTH == 10), MONTH == 10)
+
+
+def x11(mode):
+    return {"method": "x11", "x11": {"mode": mode}}
+
+
+def fair(dates):
+    return {"moving_holidays": [amb.MovingHoliday("fair", dates, after=6)]}
+
+
+def changed(y, **values):
+    y = y.copy()
+    y.iloc[[int(name[1:]) for name in values]] = list(values.values())
+    return y
+
+
+def counts(seed, means, size=1.0):
+    draws = np.random.default_rng(seed).poisson(np.resize(means, 60) * size)
+    return pd.Series(draws * 1.0, pd.period_range("2005Q1", periods=60, freq="Q"))
+
+
+def said(result):
+    return " ".join([*result.notes, *result.diagnostics.reasons])
+
+
+# The series and options that draw the advice, its words, and each way of following it.
+FINDINGS = {
+    "seasonality_left": (
+        USUAL,
+        {"seasonal": False},
+        "seasonal=True",
+        [{"seasonal": True, "arima": AIRLINE}],
+    ),
+    "seasonality_left/break": (
+        USUAL * np.where((MONTH == 8) & (YEAR >= 2017), 1.1, 1),
+        PLAIN | {"coefficients": {"sma1": -0.98}, "outliers": "none"},
+        "SO intervention",
+        [{"interventions": "SO2017-08"}],
+    ),
+    "trading_days_left": (
+        USUAL * np.exp(0.005 * working_days(TRUTH)),
+        {"trading_days": "none"},
+        "trading_days='six'",
+        [{"trading_days": "six"}],
+    ),
+    "seasonal_outliers": (
+        USUAL * np.where((MONTH == 8) & (YEAR % 4 == 2), 1.4, 1),
+        PLAIN,
+        "moving holiday",
+        [fair([f"{year}-08-10" for year in range(2002, 2024, 4)])],
+    ),
+    "autocorrelation": (
+        USUAL * np.exp(0.02 * lfilter([1], [1, -1.2, 0.8], NOISE)),
+        PLAIN,
+        "other arima orders",
+        [{"arima": "auto"}],
+    ),
+    "seasonal_autocorrelation": (
+        USUAL,
+        {"arima": "(0 1 1)(0 0 1)", "transform": "log"},
+        "another seasonal part",
+        [{"arima": AIRLINE}],
+    ),
+    "drift": (
+        USUAL * np.exp(1.5e-4 * T**2),
+        PLAIN | {"mean": False, "outliers": "none", "coefficients": {"ma1": -0.5, "sma1": -0.8}},
+        "mean=True",
+        [{"mean": True}],
+    ),
+    "last_year": (
+        USUAL * np.where(T >= 174, 0.85, 1),
+        {"outliers": "none", **PLAIN},
+        "interventions",
+        [{"interventions": "LS2019-07"}],
+    ),
+    "spread": (
+        USUAL * np.exp(0.01 * T + 0.08 * NOISE * (T < 70)),
+        PLAIN | {"outliers": "none"},
+        "model_from",
+        [{"model_from": "2011-01"}],
+    ),
+    "volatility": (
+        USUAL * np.exp(0.08 * NOISE * (abs(T - 40) < 15)),
+        PLAIN | {"outliers": "none"},
+        "model_from",
+        [{"model_from": "2010-01"}],
+    ),
+    "normality": (
+        USUAL * np.where(T == 77, 1.2, 1),
+        PLAIN | {"outliers": "none"},
+        "outliers='auto'",
+        [{"outliers": "auto", "critical_value": 3.5}],
+    ),
+    "outliers": (
+        USUAL * np.exp(0.3 * np.sign(NOISE) * (T < 60) * (T % 5 == 0)),
+        PLAIN,
+        "model_from",
+        [{"model_from": "2010-01", "outliers_from": "2010-01"}],
+    ),
+    "transform": (
+        USUAL * np.exp(0.015 * T),
+        {"transform": "none"},
+        "transform='log'",
+        [{"transform": "log"}],
+    ),
+    "faint_seasonal": (
+        level(3),
+        {"arima": AIRLINE, "seasonal": True},
+        "seasonal=False",
+        [{"seasonal": False, "arima": "auto"}],
+    ),
+    "replaced": (
+        USUAL,
+        PLAIN | {"coefficients": {"ma1": -0.3, "sma1": 0.7}},
+        "method='x11'",
+        [{"method": "x11"}, {"arima": "auto", "coefficients": {}}],
+    ),
+    "level": (
+        USUAL * np.exp(0.03 * (DAYS - 21.74)),
+        RAW_DAYS,
+        "centre_regressors='mean'",
+        [{"centre_regressors": "mean"}, {"centre_regressors": {"days": "seasonal"}}],
+    ),
+    "surge": (
+        USUAL.add(SURGE, fill_value=0),
+        {"transform": "log"},
+        "temporary amb.Prior",
+        [{"transform": "none"}, {"priors": [amb.Prior(SURGE, "amount", permanent=False)]}],
+    ),
+    "christmas": (
+        USUAL * np.exp(0.01 * working_days(TRUTH) - 0.04 * LOST),
+        {"outliers": "none"},
+        "christmas_break=True",
+        [{"christmas_break": True}],
+    ),
+    "negative": (
+        changed(USUAL, t126=2.0),
+        {"transform": "none"},
+        "transform='log' avoids",
+        [{"transform": "log"}],
+    ),
+}
+
+
+def faults(result):
+    return result.diagnostics.quality_row()["faults"].split()
+
+
+@pytest.mark.parametrize("case", FINDINGS)
+def test_a_finding_goes_when_its_advice_is_followed(case):
+    (y, options, words, remedies), name = FINDINGS[case], case.partition("/")[0]
+    result = amb.adjust(y, **options)
+    assert words in result.diagnostics.reasons[faults(result).index(name)]
+    for remedy in remedies:
+        assert name not in faults(amb.adjust(y, **options | remedy))
+
+
+@pytest.mark.parametrize(("name", "y"), [("short", USUAL), ("gaps", USUAL)])
+def test_more_data_help_where_they_are_asked_for(name, y):
+    poor = y[-48:] if name == "short" else y.mask((T > 5) & (T < 50))
+    assert name in faults(amb.adjust(poor))
+    assert name not in faults(amb.adjust(y if name == "short" else poor[50:]))
+
+
+def test_a_surge_that_is_as_seasonal_as_the_rest_is_no_finding():
+    assert "surge" not in faults(amb.adjust(USUAL * np.where(T > 160, 5, 1)))
+
+
+def test_totals_that_are_far_apart_are_named_and_can_be_forced():
+    y = USUAL * np.where((MONTH == 7) & (YEAR < 2010), 3, 1)
+    result = amb.adjust(y, interventions="SO2010-07", transform="log")
+    assert re.search(r"totals of 2005, .*force_totals", said(result))
+    totals = amb.force_totals(result).groupby(YEAR).sum()
+    np.testing.assert_allclose(totals, y.groupby(YEAR).sum())
+
+
+def test_forcing_warns_of_negative_figures_and_the_proportional_method_has_none():
+    y = TRUTH * wave(TRUTH, 0.6)
+    y["2015-05":"2015-07"] = 0
+    result = amb.adjust(y)
+    with pytest.warns(UserWarning, match="negative in 2015-05.*proportional"):
+        amb.force_totals(result, "additive")
+    with warnings.catch_warnings(action="error"):
+        assert amb.force_totals(result, "proportional").min() >= 0
+    batch = amb.adjust_many(y.to_frame("y"), annual_totals="additive", workers=1)
+    assert "negative in 2015-05" in batch.quality.loc["y", "notes"]
+
+
+DYING = np.r_[np.ones(40), np.linspace(1, 0, 10), np.zeros(10)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("means", "size"), [([1, 30, 60, 5], DYING), ([1, 2, 6, 2], 1.0), ([0.3, 0.5, 3, 0.5], DYING)]
+)
+def test_small_counts_get_only_advice_that_works(seed, means, size):
+    y = counts(seed, means, size)
+    result = amb.adjust(y)
+    remedies = {"'pseudo-additive'": PSEUDO, "closures=1": {"transform": "log", "closures": 1}}
+    followed = [amb.adjust(y, **how) for words, how in remedies.items() if words in said(result)]
+    assert all(other.sa.min() > -1e-6 for other in followed)
+    assert result.sa.min() >= 0 or followed or "Neither logs" in said(result)
+
+
+# As above, with what must be smaller afterwards.
+NOTES = {
+    "a bound": (
+        100 * ODDS / (1 + ODDS),
+        {},
+        "transform='logit' with bounds=(0, 100)",
+        {"transform": "logit", "bounds": (0, 100)},
+        lambda r: r.bands().upper.max() > 100,
+    ),
+    "skipped years": (
+        USUAL * np.exp(0.2 * (FAIR - FAIR.reshape(-1, 12).mean(axis=0)[MONTH - 1])),
+        fair(FAIRS[:8] + FAIRS[10:]),
+        "skip 2012, 2013",
+        fair(FAIRS),
+        lambda r: error(r.sa, TRUTH),
+    ),
+    "over-adjustment": (
+        (TRUTH + 400 * (wave(TRUTH) - 1)) * np.exp(0.01 * working_days(TRUTH)),
+        {"transform": "none"},
+        "transform='mixed'",
+        {"transform": "mixed"},
+        lambda r: r.working_day_effect.max(),
+    ),
+    "no seasonality": (
+        TRUTH * wave(TRUTH, 0.002),
+        {},
+        "seasonal=True forces",
+        {"seasonal": True},
+        lambda r: not r.model.seasonal,
+    ),
+    "priors": (USUAL, {}, "shrinkage=False", {"shrinkage": False}, lambda r: -r.model.loglik),
+    "regular roots": (
+        TRUTH + 5 * lfilter([1], [1, 0.95], NOISE),
+        {"arima": "(1 1 1)(0 0 0)"},
+        "roots of the regular AR part",
+        {"seasonal": False},
+        lambda r: r.seasonal.std(),
+    ),
+    "regions": (
+        USUAL,
+        {"country": "GB"},
+        "country='GB-ENG'",
+        {"country": "GB-ENG"},
+        lambda r: "Easter Monday" in said(r),
+    ),
+    "census leap year": (
+        USUAL,
+        {"conventions": "x13", "trading_days": "six", "transform": "log"},
+        "leap_year=True",
+        {"leap_year": True},
+        lambda r: "leap_year" not in r.regressors,
+    ),
+    "a closure": (
+        USUAL.mask(T > 160, 0),
+        {},
+        "closures='none'",
+        {"closures": "none"},
+        lambda r: len(r.gaps),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", NOTES)
+def test_a_note_s_advice_does_what_it_says(case):
+    y, options, words, remedy, measure = NOTES[case]
+    before, after = amb.adjust(y, **options), amb.adjust(y, **options | remedy)
+    assert any(words in note for note in before.notes)
+    assert not any(words in note for note in after.notes)
+    assert measure(after) < measure(before)
+
+
+@cache
+def blip(size):
+    return amb.adjust(USUAL * np.where(T == 179, 1 + size, 1), transform="log", outliers=["AO"])
+
+
+def test_an_outlier_at_the_threshold_is_a_close_call_from_either_side():
+    sizes = np.arange(0.03, 0.09, 0.002)
+    first = next(size for size in sizes if blip(size).model.outliers)
+    below, above = blip(first - 0.002), blip(first)
+    assert "AO2019-12 only just counts" in said(above)
+    value = re.search(r"With interventions=\['AO2019-12'\].* is (\S+) instead", said(below))[1]
+    followed = amb.adjust(below.y, below.spec, interventions=["AO2019-12"])
+    assert followed.trend.iloc[-1] == pytest.approx(float(value), rel=1e-3)
+    assert "close call" not in said(blip(0.0)) + said(blip(0.3))
+
+
+ZEROS = changed(USUAL, t13=0.0, t77=0.0)
+EXACT = pd.Series(100 + T + 10 * np.sin(T * np.pi / 6), TRUTH.index)
+HALVES = USUAL.groupby(T // 6).sum().set_axis(pd.date_range("2005", periods=30, freq="6MS"))
+FACTOR = {"priors": [amb.Prior({"2010-05": 1.1})]}
+ERRORS = {
+    "logs": (
+        ZEROS,
+        {"transform": "log"},
+        "2006-02, 2011-06. Use transform='none' or 'auto', or list such periods in set_aside",
+        [{"transform": "none"}, {"transform": "auto"}, {"set_aside": ["2006-02", "2011-06"]}],
+    ),
+    "constant": (
+        USUAL - 90,
+        {"transform": "log", "constant": 1},
+        f"above {90 - USUAL.min():g}",
+        [{"constant": 91 - USUAL.min()}],
+    ),
+    "bounds": (USUAL / 2, {"transform": "logit"}, "(0, 100)", [{"bounds": (0, 100)}]),
+    "inadmissible": (
+        USUAL,
+        PLAIN | {"coefficients": {"sma1": 0.7}, "inadmissible": "refuse"},
+        "other arima orders, or method='x11'",
+        [{"method": "x11"}, {"arima": "auto", "coefficients": {}}],
+    ),
+    "closed seasons": (
+        USUAL * (MONTH != 8),
+        {"closed_seasons": [8], "transform": "none"},
+        "transform='log'",
+        [{"transform": "log"}],
+    ),
+    "closures in X-11": (
+        ZEROS,
+        PSEUDO | {"closures": 1},
+        "leave out closures",
+        [{"closures": "auto"}],
+    ),
+    "mode": (
+        USUAL,
+        x11("multiplicative") | {"transform": "none"},
+        "transform='log', or leave the mode",
+        [{"transform": "log"}, x11("auto")],
+    ),
+    "negative values in X-11": (USUAL - 90, PSEUDO, "use the additive mode", [x11("additive")]),
+    "zero trend": (USUAL.mask(T > 140, 0), PSEUDO, "use the additive mode", [x11("additive")]),
+    "priors in X-11": (
+        USUAL,
+        PSEUDO | FACTOR | {"transform": "none"},
+        "without zeros transform='log'",
+        [{"transform": "log"}, x11("additive")],
+    ),
+    "priors and zeros in X-11": (
+        USUAL * (MONTH != 8),
+        PSEUDO | FACTOR,
+        "Use the additive mode",
+        [x11("additive")],
+    ),
+    "bv4": (HALVES, {"method": "bv4"}, "SEATS or X-11", [{"method": "seats"}, {"method": "x11"}]),
+    "no variance": (EXACT, {"method": "structural"}, "'classical'", [{"method": "classical"}]),
+    "structural calendar": (
+        USUAL[:72],
+        {"method": "structural", "transform": "mixed", "structural": {"calendar": "working"}},
+        "structural.calendar at 'auto'",
+        [{"structural": {"calendar": "auto"}}, {"transform": "log"}],
+    ),
+    "few dates": (USUAL, fair(FAIRS[:9]), "List them", [fair(FAIRS)]),
+    "weekend": (
+        USUAL,
+        {"calendar": amb.Calendar(weekend=["friday"]), "trading_days": "three"},
+        "'working' or 'six'",
+        [{"trading_days": "working"}, {"trading_days": "six"}],
+    ),
+    "huge effect": (
+        USUAL * np.exp(0.03 * DAYS),
+        {"regressors": DAYS + 1e4, "transform": "log"},
+        "Subtract a regressor's usual value",
+        [{"regressors": DAYS - 21}],
+    ),
+    "early holidays": (
+        USUAL.set_axis(pd.period_range("1995", periods=180, freq="M")),
+        {"country": "IN"},
+        "a Calendar without a country",
+        [{"country": None, "calendar": amb.Calendar(holidays=["01-26", "08-15"])}],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", ERRORS)
+def test_what_an_error_advises_runs(case):
+    y, options, words, remedies = ERRORS[case]
+    with pytest.raises(amb.InputError, match=re.escape(words)):
+        amb.adjust(y, **options)
+    for remedy in remedies:
+        assert np.isfinite(amb.adjust(y, **options | remedy).sa).all()
