@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from amb.engine.annual_totals import negative_note
 from amb.production.aggregates import Outcomes, comparison_row, derived, published
 from amb.production.forcing import AHEAD, force_within
 from amb.production.job import BAND_TABLES, X11_TABLE, Kept, Wanted
@@ -90,6 +91,9 @@ class Batch(ShownTable):
         """One row a series, the worst first: the verdict and its reasons, the model, the tests."""
         unforced = {n: x.reason for n, x in self._forced.items() if isinstance(x, Failure)}
         table = quality_table(self._outcomes, self._wanted.x11, unforced)
+        for name, forced in self._forced.items():
+            if not isinstance(forced, Failure) and (note := self._forcing_note(name, forced)):
+                table.loc[name, "notes"] = f"{table.loc[name, 'notes']} {note}".lstrip()
         return table.set_axis(self._panel.series_index(table.index))
 
     def table(self, name: str) -> pd.DataFrame:
@@ -148,6 +152,10 @@ class Batch(ShownTable):
     def _forced(self) -> dict[str, Array | Failure]:
         asked = (name for name in _kept(self._outcomes) if self.plan.annual_totals_for(name))
         return {name: attempt(self._force, name) for name in asked}
+
+    def _forcing_note(self, name: str, forced: Array) -> str:
+        sa = self._arrays({name: self._outcomes[name]}, "sa")[name]
+        return negative_note(sa, forced, self._panel.span)
 
     def _force(self, name: str) -> Array:
         totals, kept = self.plan.annual_totals_for(name), self._outcomes[name]
