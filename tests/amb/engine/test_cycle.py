@@ -31,3 +31,28 @@ def test_a_shift_belongs_to_the_long_term_trend(name, months):
 def test_another_method_has_no_such_cycle():
     with pytest.raises(amb.InputError, match="SEATS"):
         amb.adjust(amb.datasets.load("ukgas")).x11.cycle()
+
+
+def test_a_turbulent_collapse_belongs_to_the_long_term_trend():
+    y, fall = level(1, walk=0.003), np.ones(180)
+    fall[100:110] = [0.4, 0.05, 0.1, 0.3, 0.6, 0.5, 0.2, 0.3, 0.6, 0.8]
+    calm, result = (amb.adjust(y * wave(y) * factor) for factor in (1, fall))
+    assert result.frozen_spec().turbulent
+    cycle, long_term = (result.cycle(part).estimate for part in ("cycle", "long_term_trend"))
+    np.testing.assert_allclose(cycle, calm.cycle().estimate, atol=0.015)
+    np.testing.assert_allclose(cycle * long_term, result.trend)
+    assert long_term.iloc[101] < 0.2 * long_term.iloc[99]
+
+
+def test_the_cycle_s_band_follows_a_change_in_volatility():
+    y = level(2, years=30)
+    given = {"arima": "(0 1 1)(0 1 1)", "transform": "log", "outliers": "none"}
+    bands = []
+    for size in (1.0, 3.0):
+        fixed = {"ma1": -0.4, "sma1": -0.7, "volatility2020-01": size}
+        result = amb.adjust(y * wave(y), volatility_changes="2020-01", coefficients=fixed, **given)
+        bands.append(result.cycle(cutoff=24))
+    same, changed = (np.log(band.upper / band.lower).to_numpy() for band in bands)
+    assert changed[270] / changed[89] == pytest.approx(3 * same[270] / same[89], rel=0.01)
+    calm = amb.adjust(y * wave(y), coefficients={"ma1": -0.4, "sma1": -0.7}, **given)
+    np.testing.assert_allclose(bands[0], calm.cycle(cutoff=24), rtol=1e-6)

@@ -27,6 +27,31 @@ def test_the_effects_of_a_component_make_it_up(options):
     assert any("  trend:" in line and "LS2009-01" in line for line in result.summary().split("\n"))
 
 
+@pytest.mark.parametrize("method", ["seats", "x11"])
+@pytest.mark.parametrize("transform", ["log", "none"])
+def test_with_disturbances_the_effects_and_the_linearised_series_make_up_the_series(
+    method, transform
+):
+    y, t = level(3), np.arange(180)
+    noise = np.random.default_rng(0).standard_normal(180)
+    y *= wave(y) * np.exp(0.004 * working_days(y) + 0.2 * noise * (abs(t - 60) < 8))
+    y *= np.where((y.index.month == 8) & (t > 120), 1.2, 1)
+    stated = {"turbulent": "2009-06:2010-08", "noisy_months": [12], "seasonal_breaks": "2015-01"}
+    result = amb.adjust(y, method=method, transform=transform, interventions="LS2012-01", **stated)
+    scaled = np.log if transform == "log" else np.positive
+    effects, homes = scaled(result.effects), result.effects.attrs["components"]
+    assert {"trend_shocks", "seasonal_shocks", "irregular_shocks"} < homes.keys()
+    linearised = result.adjustment.preadjusted.fit.linearised()
+    np.testing.assert_allclose(effects.sum(axis=1) + linearised, scaled(y))
+    parts = result.adjustment.split().parts
+    for name in ("trend", "seasonal", "calendar", "irregular"):
+        own = effects[[column for column in effects if homes[column] == name]].sum(axis=1)
+        np.testing.assert_allclose(
+            own + parts.get(name, 0), scaled(result.components[name]), atol=1e-9
+        )
+    assert effects["seasonal_shocks"].loc["2014-08"] < 0 == effects["seasonal_shocks"].iloc[-1]
+
+
 def test_the_design_holds_the_contrasts_and_gives_the_effects():
     y = amb.datasets.load("airline")
     result = amb.adjust(y, trading_days="working", transform="log")
