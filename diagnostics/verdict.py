@@ -27,6 +27,7 @@ class Setting(NamedTuple):
     seasonal: bool  # a seasonal component was taken out
     trading_days: bool  # the model has them
     model_based: bool  # the ARIMA model gives the filters, and does not merely extend the series
+    disturbances: bool = False  # the run can be given turbulent stretches and the like
 
 
 def verdict_of(score: float) -> str:
@@ -50,14 +51,17 @@ def findings(tests: Mapping[str, Outcome], setting: Setting) -> Iterator[Finding
     p = {name: test.p_value if test.made else 1.0 for name, test in tests.items()}
     yield from _in_adjusted_series(p, setting)
     yield from _in_dynamics(p, setting)
-    yield from _in_distribution(p, tests["spread"].statistic > 0)
+    yield from _in_distribution(p, tests["spread"].statistic > 0, setting)
     share, lead = tests["outlier_share"], tests["other_transform"]
     if share.flagged:
         yield Finding(
             "outliers",
             2 - share.limit / share.statistic,
             f"{share.statistic:.1f}% of the observations are outliers, so the model describes the "
-            "series poorly. Try the other transform or other arima orders, or model_from.",
+            "series poorly. "
+            + "If they come in heaps, name the stretch in turbulent or the months in noisy_months. "
+            * setting.disturbances
+            + "Try the other transform or other arima orders, or model_from.",
         )
     if lead.flagged:
         yield Finding(
@@ -76,14 +80,15 @@ def _finding(name: str, p: float, levels: tuple[float, float | None], *words: st
 
 def _in_adjusted_series(p: Mapping[str, float], setting: Setting) -> Iterator[Finding]:
     # A smooth cycle alone can raise the adjusted series' QS, so a second witness is needed.
+    abrupt = "name that year's first period in seasonal_breaks, " * setting.disturbances
     moving = max(min(p["sa_qs"], p["sa_qs_recent"]), min(p["irregular_qs"], p["qs"]))
     yield _finding(
         "seasonality_left",
         min(moving, p["sa_seasonal"], p["sa_seasonal_recent"]),
         (0.005, 1e-4),
         "The adjusted series is still seasonal",
-        "If the pattern changed abruptly, add an SO intervention there or start the series later; "
-        "otherwise try the other transform or another model."
+        f"If the pattern changed abruptly, {abrupt}add an SO intervention there or start the "
+        "series later; otherwise try the other transform or another model."
         if setting.seasonal
         else "Try seasonal=True with a seasonal model, such as arima='(0 1 1)(0 1 1)'.",
     )
@@ -102,7 +107,8 @@ def _in_adjusted_series(p: Mapping[str, float], setting: Setting) -> Iterator[Fi
         p["outlier_season"],
         (0.005, None),
         "Outliers recur at the same time of year, and stay in the adjusted series",
-        "Look for a moving holiday or a change in the pattern (an SO intervention).",
+        "Look for a moving holiday or a change in the pattern (an SO intervention)."
+        + " If those months are only noisier, name them in noisy_months." * setting.disturbances,
     )
 
 
@@ -137,25 +143,31 @@ def _in_dynamics(p: Mapping[str, float], setting: Setting) -> Iterator[Finding]:
         p["out_of_sample"],
         (0.001, None),
         "The last year was forecast much worse than those before, so expect larger revisions",
-        "Check the latest values, and name any known event in interventions.",
+        "Check the latest values, and name any known event in interventions."
+        + " If a crisis is still going on, name its start in turbulent, as in '2020-03:'."
+        * setting.disturbances,
     )
 
 
-def _in_distribution(p: Mapping[str, float], grows: bool) -> Iterator[Finding]:
+def _in_distribution(p: Mapping[str, float], grows: bool, setting: Setting) -> Iterator[Finding]:
     yield _finding(
         "spread",
         p["spread"],
         (1e-4, None),
         f"The residuals {'grow' if grows else 'shrink'} as the level rises, so the bands are too "
         "narrow in some years and too wide in others",
-        "Try model_from, to fit the recent years alone.",
+        "If their size changed at some date, name it in volatility_changes. " * setting.disturbances
+        + "Try model_from, to fit the recent years alone.",
     )
     yield _finding(
         "volatility",
         p["mcleod_li"],
         (1e-6, None),
         "Calm and turbulent stretches alternate, so the bands hold only on average",
-        "Name the turbulent periods in interventions, or leave them out with model_from.",
+        "Name a rough stretch in turbulent, a lasting change in volatility_changes or rough months "
+        "in noisy_months, or leave early years out with model_from."
+        if setting.disturbances
+        else "Name the turbulent periods in interventions, or leave them out with model_from.",
     )
     yield _finding(
         "normality",

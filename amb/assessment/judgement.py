@@ -26,6 +26,7 @@ def judge(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> list[Finding]
         seasonal=removes_seasonal(adjustment),
         trading_days=preadjusted.trading_days is not None,
         model_based=adjustment.spec.method == "seats",
+        disturbances=adjustment.spec.method != "structural",
     )
     found = [*findings(tests, setting), *_of_data(adjustment, tests)]
     found += [*_of_result(adjustment), *_of_decomposition(adjustment), *of_treatment(adjustment)]

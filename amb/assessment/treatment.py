@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import stdtr
 
 from amb.engine.adjustment import Adjustment
 from amb.engine.effects import effects
 from diagnostics.innovations import has_noise
 from diagnostics.verdict import Finding, severity
 from tramo.arrays import Array
+from tramo.identify.calendar import p_within_months
 from tramo.regressors.calendar.christmas import ChristmasBreak
 
 MOST_SHIFT = 0.01  # of the level, by a regressor
@@ -64,19 +64,21 @@ def _totals_apart(adjustment: Adjustment) -> Iterator[Finding]:
     if excess.max(initial=0.0) > 1:
         worst, named = excess.argmax(), [str(year) for year in span.years[years[excess > 1, 0]]]
         listed = ", ".join(named[:6]) + f" and {len(named) - 6} more years" * (len(named) > 6)
+        where = f" in {span.years[years[worst, 0]]}" * (len(named) > 1)
         yield Finding(
             "annual_totals",
             1.5 - 0.5 / excess.max(),
             f"The adjusted totals of {listed} are far from the raw ones, by "
-            f"{gaps[worst] / sizes[worst]:+.1%} in {span.years[years[worst, 0]]}. Look for a break "
-            "in the pattern or the level; amb.force_totals makes the totals agree.",
+            f"{gaps[worst] / sizes[worst]:+.1%}{where}. Look for a break in the pattern or the "
+            "level; amb.force_totals makes the totals agree.",
         )
 
 
 def _scaled_surge(adjustment: Adjustment) -> Iterator[Finding]:
     """In logs a sudden surge is taken to be as seasonal as the rest, which the past cannot show.
 
-    If it is, adjusting makes it smoother. A short one must show that clearly.
+    If it is, its logs follow the seasonal's with a slope of 1, and if not, of 0. A short surge must
+    show that the slope is above a half; a long one is doubted only if it is clearly below.
     """
     fit, values = adjustment.preadjusted.fit, adjustment.values()
     sa, seasonal, year = values["sa"], values["seasonal"], fit.span.period
@@ -90,8 +92,8 @@ def _scaled_surge(adjustment: Adjustment) -> Iterator[Finding]:
         periods = year + onset + np.arange(high.argmin())
         if len(periods) < FEWEST_IN_SURGE:
             continue
-        adjusted, raw = (_roughness(np.log(x[periods])) for x in (sa, sa * seasonal))
-        if raw < adjusted * (1.25 if len(periods) < 2 * year else 0.9):
+        slope, error = _response(np.log((sa * seasonal)[periods]), np.log(seasonal[periods]))
+        if slope + (2 * error if len(periods) >= 2 * year else -2 * error) < 0.5:
             yield Finding(
                 "surge",
                 1.3,
@@ -102,8 +104,13 @@ def _scaled_surge(adjustment: Adjustment) -> Iterator[Finding]:
         return
 
 
-def _roughness(x: Array) -> float:
-    return float(np.median(np.abs(np.diff(x, 2))))
+def _response(y: Array, x: Array) -> tuple[float, float]:
+    """The slope of the changes in y on those in x, beside a constant, and its standard error."""
+    dy, dx = (np.diff(z) - np.diff(z).mean() for z in (y, x))
+    if len(dy) < 3 or not dx.any():
+        return 0.0, math.inf
+    slope = float(dx @ dy / (dx @ dx))
+    return slope, math.sqrt(((dy - slope * dx) ** 2).sum() / (len(dy) - 2) / (dx @ dx))
 
 
 def _christmas_left(adjustment: Adjustment) -> Iterator[Finding]:
@@ -115,12 +122,12 @@ def _christmas_left(adjustment: Adjustment) -> Iterator[Finding]:
     if not days or days.stock or fit.model.period != 12 or names & set(effect.names):
         return
     wider = fit.with_regressors((*fit.regressors, effect))
-    t = abs(wider.t_values[effect.names[0]])
-    # One December a year informs it, and Decembers may be noisier than other months.
-    p = 2 * float(stdtr(max(fit.sample.span.length // 12 - 2, 1), -t))
+    if abs(wider.t_values[effect.names[0]]) < 2:  # spares most series the slower test
+        return
+    p = p_within_months(fit, wider, [12])
     yield Finding(
         "christmas",
         severity(p, CHRISTMAS_LEVEL),
-        f"December depends on the weekday of Christmas (t = {t:.1f}), and the adjusted series "
+        f"December depends on the weekday of Christmas (p = {p:.1g}), and the adjusted series "
         "keeps that. Try christmas_break=True, best with country=.",
     )

@@ -1,6 +1,7 @@
 """The choice of calendar effects and of the mean."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -58,21 +59,25 @@ def choose(fit: Fit, request: Request) -> Fit:
 
 
 def _months_differ(fit: Fit, days: TradingDays) -> bool:
-    """Whether groups of months still matter when set against the noise of their own periods.
+    plain = replace(days, month_groups=None)
+    less = fit.with_regressors([plain if r is days else r for r in fit.regressors])
+    return p_within_months(less, fit, min(days.month_groups or (), key=len)) < GROUPS_LEVEL
+
+
+def p_within_months(less: Fit, fit: Fit, months: Sequence[int]) -> float:
+    """The p-value of the columns that `fit` has more than `less`, against these months' own noise.
 
     A December that is merely noisy would pass the usual test. So this F test takes its variance
-    from what one impulse for each period of the smallest group would still explain.
+    from what one impulse for each period of these months would still explain.
     """
-    plain, full, span = replace(days, month_groups=None), fit.regression, fit.sample.span
-    less = fit.with_regressors([plain if r is days else r for r in fit.regressors]).regression
-    months = min(days.month_groups or (), key=len)
+    full, span = fit.regression, fit.sample.span
     periods = np.flatnonzero(np.isin(span.seasons + 1, months))[-MOST_IMPULSES:]
     impulses = difference(fit.model.delta, (periods[:, None] == np.arange(span.length)) * 1.0)
     whole = regress(full.whitener, np.concatenate([fit.rows[:-1], impulses, fit.rows[-1:]]))
     freedom = max(int(np.count_nonzero(whole.root.diagonal()[len(fit.rows) - 1 :])), 1)
-    noise, columns = (full.ssq - whole.ssq) / freedom, len(days.names) - len(plain.names)
-    ratio = max(less.ssq - full.ssq, 0.0) / columns / max(noise, fit.sample.rounding)
-    return bool(fdtrc(columns, freedom, ratio) < GROUPS_LEVEL)
+    noise, columns = (full.ssq - whole.ssq) / freedom, len(fit.rows) - len(less.rows)
+    ratio = max(less.regression.ssq - full.ssq, 0.0) / columns / max(noise, fit.sample.rounding)
+    return float(fdtrc(columns, freedom, ratio))
 
 
 def _chosen(fit: Fit, choices: list[Choice], others: list[Regressor], request: Request) -> Fit:

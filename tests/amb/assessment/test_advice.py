@@ -62,8 +62,8 @@ FINDINGS = {
     "seasonality_left/break": (
         USUAL * np.where((MONTH == 8) & (YEAR >= 2017), 1.1, 1),
         PLAIN | {"coefficients": {"sma1": -0.98}, "outliers": "none"},
-        "SO intervention",
-        [{"interventions": "SO2017-08"}],
+        "seasonal_breaks, add an SO intervention",
+        [{"interventions": "SO2017-08"}, {"seasonal_breaks": "2017-08"}],
     ),
     "trading_days_left": (
         USUAL * np.exp(0.005 * working_days(TRUTH)),
@@ -76,6 +76,12 @@ FINDINGS = {
         PLAIN,
         "moving holiday",
         [fair([f"{year}-08-10" for year in range(2002, 2024, 4)])],
+    ),
+    "seasonal_outliers/noise": (
+        USUAL * np.exp(0.2 * NOISE**3 * (MONTH == 1)),
+        PLAIN,
+        "noisy_months",
+        [{"noisy_months": [1]}],
     ),
     "autocorrelation": (
         USUAL * np.exp(0.02 * lfilter([1], [1, -1.2, 0.8], NOISE)),
@@ -101,17 +107,35 @@ FINDINGS = {
         "interventions",
         [{"interventions": "LS2019-07"}],
     ),
+    "last_year/crisis": (
+        USUAL * np.exp(0.2 * NOISE * (T >= 170)),
+        {"outliers": "none", **PLAIN},
+        "turbulent",
+        [{"turbulent": "2019-03:"}],
+    ),
     "spread": (
         USUAL * np.exp(0.01 * T + 0.08 * NOISE * (T < 70)),
         PLAIN | {"outliers": "none"},
-        "model_from",
-        [{"model_from": "2011-01"}],
+        "volatility_changes. Try model_from",
+        [{"model_from": "2011-01"}, {"volatility_changes": "2010-11"}],
     ),
     "volatility": (
         USUAL * np.exp(0.08 * NOISE * (abs(T - 40) < 15)),
         PLAIN | {"outliers": "none"},
-        "model_from",
-        [{"model_from": "2010-01"}],
+        "turbulent",
+        [{"model_from": "2010-01"}, {"turbulent": "2007-03:2009-07"}],
+    ),
+    "volatility/lasting": (
+        USUAL * np.exp(0.06 * NOISE * (T >= 120)),
+        PLAIN | {"outliers": "none"},
+        "volatility_changes",
+        [{"volatility_changes": "2015-01"}],
+    ),
+    "volatility/winter": (
+        USUAL * np.exp(0.1 * np.sign(NOISE) * (MONTH < 3)),
+        PLAIN | {"outliers": "none"},
+        "noisy_months",
+        [{"noisy_months": [1, 2]}],
     ),
     "normality": (
         USUAL * np.where(T == 77, 1.2, 1),
@@ -122,8 +146,8 @@ FINDINGS = {
     "outliers": (
         USUAL * np.exp(0.3 * np.sign(NOISE) * (T < 60) * (T % 5 == 0)),
         PLAIN,
-        "model_from",
-        [{"model_from": "2010-01", "outliers_from": "2010-01"}],
+        "turbulent",
+        [{"model_from": "2010-01", "outliers_from": "2010-01"}, {"turbulent": "2005-02:2009-12"}],
     ),
     "transform": (
         USUAL * np.exp(0.015 * T),
@@ -194,6 +218,21 @@ def test_a_surge_that_is_as_seasonal_as_the_rest_is_no_finding():
     assert "surge" not in faults(amb.adjust(USUAL * np.where(T > 160, 5, 1)))
 
 
+def test_the_structural_method_is_not_sent_to_options_that_it_refuses():
+    y, options, *_ = FINDINGS["volatility"]
+    result = amb.adjust(y, method="structural", structural={"rung": "I", "cycles": 0}, **options)
+    reason = result.diagnostics.reasons[faults(result).index("volatility")]
+    assert "model_from" in reason
+    assert not re.search("noisy_months|volatility_changes", reason)
+
+
+def test_a_december_that_is_only_noisy_is_not_put_down_to_christmas():
+    for seed in range(10):
+        noise = 0.06 * np.random.default_rng(seed).standard_normal(180) * (MONTH == 12)
+        y = USUAL * np.exp(0.01 * working_days(TRUTH) + noise)
+        assert "christmas" not in faults(amb.adjust(y, outliers="none", **PLAIN))
+
+
 def test_totals_that_are_far_apart_are_named_and_can_be_forced():
     y = USUAL * np.where((MONTH == 7) & (YEAR < 2010), 3, 1)
     result = amb.adjust(y, interventions="SO2010-07", transform="log")
@@ -212,6 +251,29 @@ def test_forcing_warns_of_negative_figures_and_the_proportional_method_has_none(
         assert amb.force_totals(result, "proportional").min() >= 0
     batch = amb.adjust_many(y.to_frame("y"), annual_totals="additive", workers=1)
     assert "negative in 2015-05" in batch.quality.loc["y", "notes"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "words", "remedy"),
+    [
+        ({"method": "proportional"}, "use the additive method", {"method": "additive"}),
+        ({"method": "regression", "lambda_": -1}, "use 0 or more", {"method": "regression"}),
+    ],
+)
+def test_a_year_of_zeros_can_be_forced_as_advised(settings, words, remedy):
+    y = USUAL.mask(YEAR == 2012, 0)
+    result = amb.adjust(y)
+    with pytest.raises(amb.InputError, match=words):
+        amb.force_totals(result, **settings)
+    with warnings.catch_warnings(action="ignore"):
+        totals = amb.force_totals(result, **remedy).groupby(YEAR).sum()
+    np.testing.assert_allclose(totals, y.groupby(YEAR).sum(), atol=1e-8)
+
+
+def test_a_model_with_too_many_differences_for_a_cycle_is_told_how_many():
+    with pytest.raises(amb.InputError, match=r"d \+ D of at most 2"):
+        amb.adjust(USUAL, arima="(0 2 1)(0 1 1)").cycle()
+    assert amb.adjust(USUAL, arima=AIRLINE).cycle().notna().all(axis=None)
 
 
 DYING = np.r_[np.ones(40), np.linspace(1, 0, 10), np.zeros(10)]
@@ -282,6 +344,41 @@ NOTES = {
         {"leap_year": True},
         lambda r: "leap_year" not in r.regressors,
     ),
+    "a stock": (
+        USUAL * np.exp(0.03 * (TRUTH.index.to_timestamp(how="end").day_of_week == 4)),
+        {},
+        "kind='flow'",
+        {"kind": "flow"},
+        lambda r: "stock" in r.model.trading_days,
+    ),
+    "a flow's Easter": (
+        USUAL,
+        PLAIN | {"trading_days": "stock", "easter": 8},
+        "kind='stock'",
+        {"kind": "stock"},
+        lambda r: r.regressors["easter"][MONTH == 4].abs().max(),
+    ),
+    "month groups": (
+        USUAL * np.exp(0.01 * working_days(TRUTH) * (MONTH != 12)),
+        {},
+        "month_groups='none'",
+        {"month_groups": "none"},
+        lambda r: r.regressors.columns.str.startswith("working_days").sum(),
+    ),
+    "a regressor's mean": (
+        USUAL * np.exp(0.03 * (DAYS - 21.74)),
+        {"regressors": DAYS},
+        "centre_regressors='mean'",
+        {"centre_regressors": "mean"},
+        lambda r: error(r.trend, TRUTH),
+    ),
+    "a flat series": (
+        pd.Series(100.0 + (T > 90), TRUTH.index),
+        {},
+        "seasonal=True forces",
+        {"seasonal": True},
+        lambda r: not r.model.seasonal,
+    ),
     "a closure": (
         USUAL.mask(T > 160, 0),
         {},
@@ -335,6 +432,38 @@ ERRORS = {
         [{"constant": 91 - USUAL.min()}],
     ),
     "bounds": (USUAL / 2, {"transform": "logit"}, "(0, 100)", [{"bounds": (0, 100)}]),
+    "on a bound": (
+        changed(USUAL / 2, t13=100.0),
+        {"transform": "logit", "bounds": (0, 100)},
+        "set_aside",
+        [{"set_aside": ["2006-02"]}],
+    ),
+    "disturbances": (
+        USUAL[:96],
+        {"method": "structural", "noisy_months": [1]},
+        "Use another method",
+        [{"method": "x11"}, {"method": "seats"}],
+    ),
+    "noisy year": (USUAL, {"noisy_months": range(1, 13)}, "noisier part", [{"noisy_months": [1]}]),
+    "bridging days": (USUAL, {"bridging_days": True}, "give a country", [{"country": "DE"}]),
+    "two Easters": (
+        USUAL,
+        {"easter": 8, "moving_holidays": ["easter"]},
+        "give only one",
+        [{"easter": "auto"}, {"moving_holidays": "auto"}],
+    ),
+    "two lengths": (
+        USUAL,
+        {"leap_year": True, "length_of_period": True},
+        "only one",
+        [{"leap_year": "auto"}, {"length_of_period": False}],
+    ),
+    "a holiday's dates": (
+        USUAL,
+        {"calendar": amb.Calendar(holidays=[amb.Holiday(FAIRS[6:])]), "trading_days": "working"},
+        "first_year",
+        [{"calendar": amb.Calendar(holidays=[amb.Holiday(FAIRS[6:], first_year=2010)])}],
+    ),
     "inadmissible": (
         USUAL,
         PLAIN | {"coefficients": {"sma1": 0.7}, "inadmissible": "refuse"},
