@@ -38,6 +38,12 @@ def _dates(adjustment: Adjustment) -> Iterator[str]:
             else "Each date was taken as the last day of its week. If it is the first, set "
             "week_dated_by='first'."
         )
+    for name in ("series_from", "series_until", "outliers_from", "outliers_until"):
+        if len(label := getattr(adjustment.spec, name) or "") == len("2020-03"):
+            yield (
+                f"{name} was taken as the whole month {label}. To name a day, give it as text, "
+                f"such as '{label}-15'."
+            )
     if grid.step == 1 and grid.per_week < 7:
         absent = " or ".join(name for day, name in enumerate(WEEKDAYS) if day not in grid.weekdays)
         yield f"The series has no value on a {absent}, so its week has {grid.per_week} days."

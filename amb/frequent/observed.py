@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.frequent.grid import Grid, days_named, text_of, weekday_of
+from amb.frequent.grid import WEEKDAYS, Grid, days_named, text_of, weekday_of
 from amb.limits import MAX_OBSERVATIONS
 from amb.series.days import Days, days_of, index_of_days
 from amb.series.observed import SMALLEST, WHOLE, Ends, to_numbers
@@ -75,6 +75,11 @@ def grid_of(days: Days, present: Flags) -> tuple[Grid, Integers]:
         )
     seen = days.numbers[present]
     weekdays = tuple(np.unique(weekday_of(seen)).tolist())
+    if days.step == 1 and len(weekdays) == 1:
+        raise InputError(
+            f"The dates are daily, but only {WEEKDAYS[weekdays[0]]}s have values. To adjust them "
+            "as a weekly series, leave out the other days, as with y.dropna()."
+        )
     rows = Grid(int(seen.min()), 0, days.step, weekdays).positions(days.numbers)
     grid = Grid(int(seen.min()), int(rows[present].max()) + 1, days.step, weekdays)
     if grid.length > MAX_OBSERVATIONS:

@@ -43,6 +43,9 @@ def read(
 ) -> pd.DataFrame:
     """The series in a file, as float columns on a regular PeriodIndex.
 
+    Weeks such as 2021-W05 become weekly periods. Daily and weekly dates become periods of one day,
+    on those days of the week that the file has.
+
     `source` is a path, "-" for standard input, or an open file: CSV or other text, xlsx, xls,
     ods, Parquet, JSON, JSON-stat, PC-Axis, Stata, SAS or SPSS. Its form is found from its
     content. Where it can be read in two ways, an InputError names the option that settles it:

@@ -28,5 +28,7 @@ class Table:
         index = pd.PeriodIndex(self.frame.index)
         first, last = period_labels(index[[0, -1]])
         frequency = _FREQUENCIES.get(index.freqstr, "quarterly")
+        if index.freqstr[0] in "DW":
+            frequency = "weekly" if index.day_of_week.nunique() == 1 else "daily"
         periods, series = self.frame.shape
         return f"{series:,} {frequency} series, {first} to {last} ({periods:,} periods)"

@@ -24,6 +24,7 @@ _NUMBER = re.compile(r"([0-9]+)(?:[.,]([0-9]+))?")
 _SMALL_COUNT = re.compile(r"(0?[1-9]|1[0-2])(\.0?)?")
 AMOUNT = re.compile(r"[\d\s]*[.,]\d+(\s?\D{1,3})?|\d{1,3}([ .,']\d{3})+([.,]\d+)?|[\d.,]+e.?\d+")
 _INTERVAL = re.compile(r"([0-9]{4})-([0-9]{2})(?:-01)?/p([12346])m")
+_WEEK = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})/([0-9]{4}-[0-9]{2}-[0-9]{2})")  # from pandas
 _FISCAL = re.compile(
     r"(?:q (?P<before>[1-4]) )?(?P<fy>fy )?(?P<year>(?:[0-9]{2}){1,2})"
     r"(?: (?P<end>(?:[0-9]{2}){1,2}))?(?: q (?P<after>[1-4]))?"
@@ -44,6 +45,7 @@ class Stamp(NamedTuple):
     year_end: int = 0  # the last month of a fiscal year; `month` then counts from its start
     fiscal: bool = False  # of a fiscal year whose end the text does not give
     from_utc: bool = False  # the evening before the first of a month, in UTC
+    ends_week: bool = False  # the text names a whole week, and this is its last day
 
 
 # A text's stamp under each convention that a column can follow; "" holds under any of them.
@@ -60,6 +62,8 @@ def readings(text: str) -> Readings:
         found = _from_number(number[1], number[2] or "")
     elif interval := _INTERVAL.fullmatch(text):
         found = {"": Stamp(*map(int, interval.groups()))}  # type: ignore[arg-type]
+    elif week := _WEEK.fullmatch(text):
+        found = _week_between(week[1], week[2])
     elif clock := _CLOCK.search(text):
         found = _from_words(text[: clock.start()])
         if clock[3] in ("z", "utc", "gmt", "+00:00") and int(clock[1]) >= 12 and clock[2] == "00":
@@ -237,15 +241,29 @@ def _day(shape: str, values: tuple[int, ...], tokens: list[str]) -> Readings:
         case "NNN":
             orders = ["dmy", "mdy", "ymd"]
         case "YWN":
-            return {"": _monday(a, c)}
+            return _iso_week(a, c)
         case _:
             orders = []
     return {o: stamps[o] for o in orders if len(tokens[0 if o == "ymd" else 2]) >= 2}
 
 
-def _monday(year: int, week: int) -> Stamp:
-    day = date.fromisocalendar(min(year, 9998), 1, 1) + timedelta(weeks=min(week, 53) - 1)
-    return Stamp(day.year, day.month, 0, day.day)
+def _iso_week(year: int, week: int) -> Readings:
+    try:
+        return _week_to(date.fromisocalendar(year, week, 7))
+    except ValueError:
+        return {}
+
+
+def _week_between(first: str, last: str) -> Readings:
+    try:
+        start, end = date.fromisoformat(first), date.fromisoformat(last)
+    except ValueError:
+        return {}
+    return _week_to(end) if (end - start).days == 6 else {}
+
+
+def _week_to(day: date) -> Readings:
+    return {"": Stamp(day.year, day.month, 0, day.day, ends_week=True)}
 
 
 def _month_or_year(shape: str, values: tuple[int, ...], tokens: list[str]) -> Readings:

@@ -96,6 +96,8 @@ MONTHS_IN_UNIT = (
     | dict.fromkeys(HALF, 6)
 )
 WEEK = _words("w wk week woche semaine")
+DAY = _words("day tag jour día dia giorno dag")
+WITHIN_MONTHS = WEEK | DAY | _words("kw kalenderwoche weekday wochentag dow")
 DATE_FILLERS = _words("de del of to bis st nd rd th er e eme re г года 年 月 日")
 
 YEAR = _words("year years yr jahr année an año anno ano jaar år rok vuosi год")

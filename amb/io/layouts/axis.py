@@ -22,6 +22,7 @@ from amb.io.cells.stamps import (
 )
 from amb.io.cells.values import is_missing, is_number
 from amb.io.layouts.dates import settle
+from amb.io.layouts.days import is_finer
 from amb.io.layouts.periods import LEFT_OUT, timeline
 from amb.io.options import ReadOptions, option
 from tramo.arrays import Flags, Integers
@@ -30,6 +31,8 @@ from tramo.errors import InputError, suggestion
 FEW = 3  # so few dates may be a title, a footer or metadata
 HEAD = 200  # rows in which a header is looked for, and columns in which dates are
 _FULL_YEAR = re.compile(r"[12][0-9]{3}")
+_COUNT = re.compile(r"[0-5]?[0-9]")
+_WEEK_TITLES = words.WEEK | {"kw", "kalenderwoche", "iso", "number", "no"}
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,12 @@ class Axis:
     distinct: int
     year_column: int | None = None
     doubtful: bool = False  # may be codes such as 01.1.1, counts, or dates of publication
+    weeks: bool = False  # the column beside the year's holds the numbers of weeks
+    day_column: int | None = None
 
     @property
     def columns(self) -> set[int]:
-        return {self.column} if self.year_column is None else {self.column, self.year_column}
+        return {j for j in (self.column, self.year_column, self.day_column) if j is not None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +102,8 @@ def written_axes(grid: Grid, columns: list[int]) -> list[Axis]:
                 Axis(j, len(dates), doubtful=not likely or is_headed(sample, words.PUBLICATION))
             )
     axes.extend(axis for axis in _pairs(grid, samples) if axis.columns & set(columns))
-    axes = [axis for axis in axes if not axis.doubtful and axis.distinct > FEW] or axes
+    clear = [axis for axis in axes if not axis.doubtful and axis.distinct > FEW]
+    axes = clear or [axis for axis in _week_pairs(samples) if axis.columns & set(columns)] or axes
     most = max((axis.distinct for axis in axes), default=0)
     return [axis for axis in axes if 2 * axis.distinct > most]
 
@@ -128,10 +134,25 @@ def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
             clear, beside = named or titled, y == j - 1
             if repeats and y != j and ((clear or beside) if first else (clear and beside)):
                 count = min(len(sample), distinct * len(set(sample)))
-                yield Axis(j, count, y, doubtful=not clear)
+                days = (d for d in (j + 1, j - 1) if _counts(samples.get(d, []), words.DAY))
+                yield Axis(j, count, y, doubtful=not clear, day_column=next(days, None))
                 years.remove(y)
                 first = False
                 break
+
+
+def _week_pairs(samples: dict[int, list[str]]) -> Iterator[Axis]:
+    """A column that is titled as weeks and counts them, beside one of years."""
+    for j, sample in samples.items():
+        if _counts(sample, _WEEK_TITLES):
+            years = [y for y in (j - 1, j + 1) if _holds_years(samples.get(y, []))]
+            yield from (Axis(j, len(sample), y, weeks=True) for y in years[:1])
+
+
+def _counts(sample: list[str], titles: frozenset[str]) -> bool:
+    """Whether a column has such a title, and as many small numbers as days or weeks would be."""
+    numbers = set(filter(_COUNT.fullmatch, sample))
+    return len(numbers) >= 28 and any(words.consists_of(text, titles) for text in sample[:20])
 
 
 def _holds_months(sample: list[str]) -> bool:
@@ -198,6 +219,8 @@ def date_rows(grid: Grid, axes: list[Axis], options: ReadOptions, notes: list[st
 
 def _agrees(grid: Grid, dated: Dated, rival: Axis) -> bool:
     """Whether each of the rival's dates can be read to lie in the period of its row."""
+    if is_finer(dated.index):  # the first and the last day of a week must not be confused
+        return False
     starts = dated.index.asfreq("M", how="S")
     first_months = (starts.year * 12 + starts.month - 1).tolist()
     length = first_months[1] - first_months[0] if first_months[1:] else 12
@@ -220,6 +243,9 @@ def date_labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
     if axis.year_column is not None:
         year_codes, years = grid.coded(slice(None), axis.year_column)
         seasons = [is_season(text) or is_small_count(text) for text in texts]
+        if axis.weeks:
+            seasons = [bool(_COUNT.fullmatch(text)) for text in texts]
+            texts = ["W" * week + text for week, text in zip(seasons, texts, strict=True)]
     elif any(seasons):
         year_codes = codes
         years = [f"{s.year:02d}" if s and s.year != NO_YEAR else "" for s in map(sure_stamp, texts)]
@@ -232,6 +258,9 @@ def date_labels(grid: Grid, axis: Axis) -> tuple[Integers, list[str]]:
         f"{whole(years[y])} {whole(texts[k])}" if seasons[k] else texts[k]
         for y, k in (divmod(pair, len(texts)) for pair in pairs.tolist())
     ]
+    if axis.day_column is not None:
+        days = zip(pair_codes.tolist(), grid.texts(slice(None), axis.day_column), strict=True)
+        return encode([f"{labels[k]} {whole(day)}" for k, day in days])
     label_codes, labels = encode(labels)
     return label_codes[pair_codes], labels
 
@@ -253,6 +282,8 @@ def _read_axis(grid: Grid, axis: Axis, options: ReadOptions, notes: list[str]) -
     def quote(k: int) -> str:
         return f"{texts[k]!r} ({grid.place(int(rows[(codes == k).argmax()]), axis.column)})"
 
+    if axis.weeks:
+        notes.append("The numbers beside the years were read as ISO weeks, Monday to Sunday.")
     stamps = settle(texts, quote, options, notes, grid.day_zero)
     line = timeline(stamps, quote, options.frequency, notes, repeated=len(rows) > len(texts))
     positions = line.positions[codes]

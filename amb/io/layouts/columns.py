@@ -12,6 +12,7 @@ from amb.io.cells.grid import Grid, encode
 from amb.io.cells.stamps import is_season, is_written_date, is_year
 from amb.io.cells.values import is_flag, is_missing, is_number
 from amb.io.layouts.axis import Dated, find_column, share
+from amb.io.layouts.days import is_finer
 from amb.io.layouts.headers import header_row, titles, without_footnote_marks
 from amb.io.layouts.keys import group_rows
 from amb.io.layouts.sections import block_names, lone_texts
@@ -122,9 +123,13 @@ def _is_numeric(grid: Grid, rows: Integers, j: int) -> bool:
     return not present or share(is_number, present) >= 0.2
 
 
+def _time_words(dated: Dated) -> frozenset[str]:
+    return words.TIME | words.WITHIN_MONTHS if is_finer(dated.index) else words.TIME
+
+
 def _counts_rows_or_time(grid: Grid, dated: Dated, j: int, name: str, header: int | None) -> bool:
     """Row numbers as R and pandas write them; or the year or month once more, beside the date."""
-    if words.consists_of(name, words.TIME):
+    if words.consists_of(name, _time_words(dated)):
         texts = set(grid.texts(dated.rows, j))
         return all(is_year(text) or (text.isdigit() and len(text) <= 2) for text in texts)
     if j > 0 or header is None or (name and not words.consists_of(name, words.COUNTER)):
@@ -166,7 +171,8 @@ def _is_empty_series(grid: Grid, dated: Dated, j: int, name: str, numeric: list[
 
 def _is_faulty_series(grid: Grid, dated: Dated, j: int, name: str) -> bool:
     """Text where a series should be, as opposed to flags, remarks and descriptions."""
-    if not name or j < dated.axis.column or words.mentions(name, words.DESCRIPTION | words.TIME):
+    describing = words.DESCRIPTION | _time_words(dated)
+    if not name or j < dated.axis.column or words.mentions(name, describing):
         return False
     texts = [text for text in grid.texts(dated.rows, j) if text]
     if 2 * len(texts) < len(dated.rows):

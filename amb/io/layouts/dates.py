@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from amb.io.cells.stamps import DAY_ZERO, Readings, Stamp, readings
+from amb.io.layouts.days import FINER, coverage, day_numbers, usual_step
 from amb.io.options import DATE_ORDERS, MONTHS_IN, ReadOptions, option
 from tramo.errors import InputError
 
@@ -76,6 +77,9 @@ def _most_regular(
     months = {key: [stamp[:2] for stamp in stamps] for key, stamps in columns.items()}
     spread = {key: len(set(found)) for key, found in months.items()}
     best = max(columns, key=spread.__getitem__)
+    finer = len(columns) > 1 and usual_step(_with_centuries(columns[best])) < FINER
+    if finer and (densest := _densest(columns)):
+        return densest
     for key, stamps in columns.items():
         daily = key in DATE_ORDERS and options.frequency is None and _is_daily(stamps)
         if months[key] != months[best] and (spread[key] == spread[best] or daily):
@@ -89,14 +93,17 @@ def _most_regular(
     return columns[best]
 
 
-def day_steps(stamps: Sequence[Stamp]) -> list[int]:
-    """The days from each date to the next."""
-    days = {date(stamp.year, stamp.month, 1).toordinal() + stamp.day for stamp in stamps}
-    return [int(step) for step in np.diff(sorted(days))]
+def _densest(columns: dict[str, list[Stamp]]) -> list[Stamp] | None:
+    """The reading that fills a run of days or weeks, if it does so far better than any other."""
+    shares = {key: coverage(_with_centuries(stamps)) for key, stamps in columns.items()}
+    best, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
+    return columns[best] if shares[best] > 0.9 and shares[second] < 0.7 else None
 
 
 def _is_daily(stamps: list[Stamp]) -> bool:
-    return set(day_steps(_with_centuries(stamps))) == {1}
+    """Whether these are all days in a row; or all weeks, or working days, for a good while."""
+    days = np.unique(day_numbers(stamps := _with_centuries(stamps)))
+    return set(np.diff(days).tolist()) == {1} or (len(days) > 31 and coverage(stamps) == 1)
 
 
 def _with_centuries(stamps: list[Stamp]) -> list[Stamp]:

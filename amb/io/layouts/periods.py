@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from statistics import median
 from typing import NoReturn
 
 import numpy as np
@@ -10,7 +9,8 @@ import pandas as pd
 
 from amb.io.cells.grid import check_size
 from amb.io.cells.stamps import Stamp, is_month_end
-from amb.io.layouts.dates import Quote, day_steps
+from amb.io.layouts.dates import Quote
+from amb.io.layouts.days import FEWEST_DATES, FINER, day_run, usual_step
 from amb.io.options import MONTHS_IN, option
 from tramo.arrays import Integers
 from tramo.errors import InputError
@@ -39,23 +39,49 @@ def timeline(
     def cite(k: int) -> str:
         return quote(kept[k])
 
-    _check_years(stamps, cite, frequency)
-    months = np.array([_first_month(stamp, frequency) for stamp in stamps], dtype=np.int64)
-    step = _step(stamps, months, cite, frequency)
-    phase = _phase(stamps, months, step, cite, frequency, notes)
-    ordinals = (months - phase) // step
-    _check_gaps(ordinals, 12 // step, cite, notes)
-    first, length = int(ordinals.min()), int(np.ptp(ordinals)) + 1
     positions = np.full(total, LEFT_OUT)
-    positions[kept] = ordinals - first
-    return Timeline(
-        _index(first * step + phase, length, step, _year_end(stamps, frequency)), positions
-    )
+    run = _of_days if usual_step(stamps) < FINER or stamps[0].ends_week else _of_months
+    index, positions[kept] = run(stamps, cite, frequency, notes)
+    return Timeline(index, positions)
+
+
+def _of_months(
+    stamps: list[Stamp], quote: Quote, frequency: str | None, notes: list[str]
+) -> tuple[pd.PeriodIndex, Integers]:
+    _check_years(stamps, quote, frequency)
+    months = np.array([_first_month(stamp, frequency) for stamp in stamps], dtype=np.int64)
+    step = _step(stamps, months, quote, frequency)
+    phase = _phase(stamps, months, step, quote, frequency, notes)
+    ordinals = (months - phase) // step
+    _check_gaps(ordinals, 12 // step, quote, notes)
+    first, length = int(ordinals.min()), int(np.ptp(ordinals)) + 1
+    index = _index(first * step + phase, length, step, _year_end(stamps, frequency))
+    return index, ordinals - first
+
+
+def _of_days(
+    stamps: list[Stamp], quote: Quote, frequency: str | None, notes: list[str]
+) -> tuple[pd.PeriodIndex, Integers]:
+    days, distinct = usual_step(stamps), len({stamp[:4] for stamp in stamps})
+    if len(stamps) > 1.5 * distinct:
+        _refuse_frequency(f"hourly, or several a day, such as {quote(0)} and {quote(1)}")
+    if days >= 10 and not stamps[0].ends_week:
+        _refuse_frequency("fortnightly")
+    what = "daily" if days < 5 else "weekly"
+    if frequency is not None:
+        raise InputError(f"The data are {what}, so leave out {option('frequency')}.")
+    if distinct < FEWEST_DATES:
+        raise InputError(
+            f"The data are {what}, and such a file needs {FEWEST_DATES} dates or more."
+        )
+    index, positions = day_run(stamps, quote, notes)
+    _check_gaps(positions, 12, quote, notes)  # in periods, the same limits as for months
+    return index, positions
 
 
 def _refuse_frequency(what: str) -> NoReturn:
     raise InputError(
-        f"The data are {what}. Seasonal adjustment needs monthly or quarterly data, "
+        f"The data are {what}. Seasonal adjustment needs daily, weekly, monthly or quarterly data, "
         "or 2, 3 or 6 periods a year."
     )
 
@@ -133,9 +159,6 @@ def _first_month(stamp: Stamp, frequency: str | None) -> int:
 def _step(stamps: list[Stamp], months: Integers, quote: Quote, frequency: str | None) -> int:
     """The months in one period."""
     length = stamps[0].months
-    steps = day_steps(stamps)
-    if length == 0 and steps and (days := median(steps)) < 20:
-        _refuse_frequency("daily" if days < 5 else "weekly" if days < 10 else "fortnightly")
     if length > 1:
         if frequency is not None and MONTHS_IN[frequency] != length:
             raise InputError(f"{quote(0)} is no period of the frequency {frequency!r}.")

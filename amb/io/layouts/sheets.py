@@ -142,6 +142,8 @@ def _joined(layouts: list[Layout], options: ReadOptions, notes: list[str]) -> Ta
     names = list(dict.fromkeys(name for frame in frames[::-1] for name in frame))
     first, last = frames[0].index[0], frames[-1].index[-1]
     index = pd.period_range(first, last, name="period")
+    if index.freqstr == "D":
+        index = index[index.day_of_week.isin([d for f in frames for d in f.index.day_of_week])]  # type: ignore[attr-defined]
     check_size(series=len(names), periods=len(index), cells=len(names) * len(index))
     frame = pd.concat(frames).reindex(index=index, columns=names)
     problems = {name: why for table in tables.values() for name, why in table.problems.items()}

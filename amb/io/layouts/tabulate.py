@@ -157,6 +157,7 @@ def _with_a_period_twice(
         remedy = "Correct or remove one."
         if 3 * count > sizes[group]:
             remedy = "So are most: if these are different series, give each a label of its own."
+            remedy += " If they are hourly, sum them by day." * (dated.index.freqstr == "D")
         period = labels[dated.positions[second]]
         reason = f"The period {period}{series} is there twice: {one} and {other}. {remedy}"
         if len(sizes) == 1:

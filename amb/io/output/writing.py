@@ -65,7 +65,7 @@ def table_paths(directory: PathLike, names: Iterable[str], format: str) -> list[
 
 
 def period_labels(periods: pd.PeriodIndex) -> list[str]:
-    """2015-01 or 2015Q1; periods off the calendar say so, as 2015Q1-NOV or 2015-02/P6M."""
+    """2015-01, 2015Q1 or 2015-W05; periods off the calendar say so: 2015Q1-NOV, 2015-02/P6M."""
     codes, distinct = pd.factorize(periods, use_na_sentinel=False)
     labels = ["" if pd.isna(period) else _label(period) for period in distinct]
     return [labels[code] for code in codes.tolist()]
@@ -75,6 +75,8 @@ def _label(period: pd.Period) -> str:
     frequency = period.freqstr
     if frequency.startswith("Q"):
         return f"{period.qyear:04d}Q{period.quarter}{frequency[1:].replace('-DEC', '')}"
+    if frequency == "W-SUN":
+        return "{:04d}-W{:02d}".format(*period.end_time.isocalendar())
     if not frequency.endswith("M"):
         return str(period)
     length = f"/P{frequency}" if (period.month - 1) % period.freq.n else ""

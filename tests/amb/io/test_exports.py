@@ -100,8 +100,7 @@ def test_months_under_fiscal_years_are_not_reordered(text):
 def test_days_in_a_column_of_their_own_name_no_series():
     days = pd.date_range("2015-01-01", periods=400)
     text = "year,month,day,x\n" + "".join(f"{d.year},{d.month},{d.day},1.5\n" for d in days)
-    with pytest.raises(InputError, match="2015-01 is there twice"):
-        read(io.StringIO(text))
+    assert read(io.StringIO(text)).to_dict() == {"x": dict.fromkeys(days.to_period("D"), 1.5)}
 
 
 @pytest.mark.parametrize("tall", [0, 1000])

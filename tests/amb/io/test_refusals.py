@@ -59,9 +59,8 @@ def test_frequency_chooses_among_stacked_ones():
 FAULTY = {
     "yearly data": (dated(range(1990, 2020)), "yearly.*monthly or quarterly"),
     "yearly dates": (days("YE"), "yearly"),
-    "weekly data": (days("W"), "weekly"),
-    "week numbers": (days("W", "%G-W%V"), "weekly"),
-    "daily data": (days("D", "%d/%m/%Y"), "daily"),
+    "fortnightly data": (days("14D"), "fortnightly"),
+    "hourly data": (days("h", "%Y-%m-%d %H:%M"), "hourly"),
     "a repeated period": (
         CLEAN.replace("2015-04", "2015-03"),
         "2015-03 is there twice.*line 4.*line 5",
