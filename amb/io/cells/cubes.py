@@ -134,8 +134,10 @@ def read_json_stat(document: Any, notes: list[str]) -> Grid:
 def _dimension(key: str, about: dict[str, Any], is_time: bool) -> Dimension:
     labels = about["category"].get("label") or {}
     index = about["category"].get("index") or list(labels)
-    ordered = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
-    codes = [str(code) for code in ordered]
+    if isinstance(index, dict):
+        by_place = {int(place): code for code, place in index.items()}
+        index = [by_place[place] for place in range(len(index))]
+    codes = [str(code) for code in index]
     texts = [str(labels.get(code, code)).strip() for code in codes]
     return Dimension(str(about.get("label", key)), texts, codes, codes if is_time else None)
 

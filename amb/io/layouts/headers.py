@@ -196,12 +196,15 @@ def check_undated(
         if slip and not words.mentions(caption, words.TOTAL | words.METADATA):
             _refuse_undated(grid, dated, i)
         left_out.append(i)
-    if (
-        header is not None
-        and _DATE_LIKE.fullmatch(_label(grid, dated, header)[:60])
-        and all(is_number(grid.text(header, j)) for j in columns)
-    ):
-        _refuse_undated(grid, dated, header)
+    if header is not None and all(is_number(grid.text(header, j)) for j in columns):
+        label = _label(grid, dated, header)
+        if _DATE_LIKE.fullmatch(label[:60]):
+            _refuse_undated(grid, dated, header)
+        if header == first - 1 and _rank(label) == 0:
+            notes.append(
+                f"The numbers beside {grid.quote(header, min(dated.axis.columns))} were read as "
+                "the names of the series. If they are figures, correct their date."
+            )
     if flags:
         notes.append(f"Status flags in cells of their own were dropped ({flags:,} found).")
     if left_out:

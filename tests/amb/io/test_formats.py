@@ -109,6 +109,16 @@ def test_json_stat_dense_and_sparse(version):
             read(io.StringIO(json_stat(version, faulty)))
 
 
+def test_json_stat_places_may_be_text_and_must_each_come_once():
+    dataset = json.loads(json_stat(2, CLEAN.T.to_numpy().ravel().tolist()))
+    category = dataset["dimension"]["t"]["category"]
+    category["index"] = {label: str(place) for place, label in enumerate(LABELS)}
+    assert read(io.StringIO(json.dumps(dataset))).equals(CLEAN)
+    category["index"][LABELS[0]] = 5
+    with pytest.raises(InputError, match="JSON-stat file is damaged"):
+        read(io.StringIO(json.dumps(dataset)))
+
+
 @pytest.mark.parametrize("version", [114, 118])
 @pytest.mark.parametrize(("unit", "step"), [("tm", 1), ("tq", 3), ("th", 6), ("td", 1), ("tc", 1)])
 def test_stata_as_pandas_writes_it(version, unit, step):

@@ -281,3 +281,10 @@ def test_error_value_in_text_is_a_gap_with_a_note(error):
     table = read_table(text(["date", "Tea"], *down([*A[:3], error, *A[4:]])))
     same(table.frame, {"Tea": [*A[:3], np.nan, *A[4:]]})
     assert f"{error!r} (line 5, column 2)" in table.notes[0]
+
+
+def test_figures_that_are_taken_for_names_are_pointed_out():
+    rows = [(period, a) for period, a in zip(MONTHS, A, strict=True)]
+    table = read_table(text(("Month", ""), ("overwritten", A[0]), *rows[1:]))
+    assert "beside 'overwritten' (line 2, column 1) were read as the names" in table.notes[0]
+    assert read_table(text(("Month", 47.1), *rows)).notes == ()
