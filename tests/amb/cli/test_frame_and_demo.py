@@ -23,6 +23,11 @@ def test_the_demo_as_json(capsys):
     assert (json.loads(out)["latest"]["1986Q4"]["sa"], err) == (expected, "")
 
 
+def test_a_missing_argument_is_bad_input(capsys):
+    assert run(["adjust"]) == 2
+    assert "Missing argument" in capsys.readouterr().err
+
+
 def test_version(capsys):
     assert run(["--version"]) == 0
     assert capsys.readouterr().out == f"amb {amb.__version__}\n"

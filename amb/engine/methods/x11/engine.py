@@ -164,6 +164,11 @@ def _check_values(b1: Array, span: Span, mode: str) -> None:
     require_choice("X-11's mode", mode, MODES)
     if not (finite := np.isfinite(b1)).all():
         place = span.label(span.start + int(finite.argmin()))
+        if np.isinf(b1).any():
+            raise InputError(
+                f"The series that X-11 is to split overflows in {place}. Look for a regressor or "
+                "an intervention that grows without bound."
+            )
         raise InputError(f"X-11 needs a value in every period, and {place} has none.")
     zeros_allowed = mode == "pseudo-additive"
     if mode != "additive" and (bad := b1 < 0 if zeros_allowed else b1 <= 0).any():

@@ -33,7 +33,8 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         b1, notes = _with_effects(fit, left_in, after, before)
     else:
         b1, notes = _series(fit, left_in, after, before, not settings.exact_forecasts), []
-        b1 = np.exp(b1) if fit.log else b1
+        with np.errstate(over="ignore"):  # `decompose` names the period
+            b1 = np.exp(b1) if fit.log else b1
         b1 = spec.scale.back(b1) if spec.scale and mode == "additive" else b1
     span = fit.span.extended(after, before)
     run = decompose(

@@ -41,6 +41,29 @@ def test_a_stored_model_is_repeated(one, version, theirs, ours):
     assert (found.domain_spec.arima, found.domain_spec.outliers) == ("auto", ("AO", "LS"))
 
 
+@pytest.mark.parametrize("point", [None, stored(transform={})], ids=["automatic", "stored"])
+def test_no_spec_gets_the_treatments_that_only_amb_would_choose(one, point):
+    rough = AIRLINE * np.exp(
+        np.random.default_rng(0).normal(0, 0.3, 144) * (AIRLINE.index.month == 1)
+    )
+    rough["1955-04":"1955-06"] = 0
+    found = one(point, rough)
+
+    def treatments(spec):
+        frozen = amb.adjust(found.y, spec).frozen_spec()
+        return frozen.closures != "none", bool(frozen.noisy_months), frozen.shrinkage
+
+    assert treatments(None) == (True, True, True)
+    assert treatments(found.spec) == treatments(found.domain_spec) == (False, False, False)
+
+
+def test_an_intervention_that_explodes_is_named_as_the_cause():
+    doubling = amb.Intervention("boom", ["1959-01"], delta=2)
+    held = {"coefficients": {"boom": 0.01}, "x11": {"left_in": ["boom"]}, "method": "x11"}
+    with pytest.raises(amb.InputError, match="grows without bound"):
+        amb.adjust(AIRLINE[:"1959-06"], BY_HAND, regressors=[doubling], **held)
+
+
 def test_absent_keys_mean_other_things_in_the_two_versions(one):
     arima, x11 = {"theta": params(-0.4)}, {"x11": {"mode": "Multiplicative"}}
     old, new = (one(stored("x13", version, x11, arima=arima)).spec for version in (2, 3))
