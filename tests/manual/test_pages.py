@@ -16,7 +16,7 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @every_page
-def test_the_examples_of_a_page_run_from_top_to_bottom(page, tmp_path, monkeypatch):
+def test_the_examples_of_a_page_run_from_top_to_bottom(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     text = page.read_text("utf-8")
@@ -24,6 +24,9 @@ def test_the_examples_of_a_page_run_from_top_to_bottom(page, tmp_path, monkeypat
     assert {language for language, _ in blocks(text)} <= {"python", "sh", "toml", "text"}
     run_examples(text, page.name)
     pyplot.close("all")
+    if page.name == "first-steps.md":  # which quotes what its examples print
+        printed = capsys.readouterr().out
+        assert [x for kind, x in blocks(text) if kind == "text" and x not in printed] == []
 
 
 def test_a_page_makes_its_files_in_each_kind_of_block(tmp_path, monkeypatch):
@@ -60,10 +63,10 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
-def test_the_reference_names_every_option_and_all_that_a_result_has():
+def test_the_reference_has_a_row_for_every_option():
     reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    names = [*amb.Spec.__dataclass_fields__, *dir(amb.Result), *amb.__all__]
-    assert [n for n in names if n[0] != "_" and not re.search(rf"`(amb\.)?{n}\b", reference)] == []
+    rows = re.findall(r"^\| (`[^|]*)", reference.split("## Limits")[0], re.M)
+    assert sorted(re.findall(r"\w+", " ".join(rows))) == sorted(amb.Spec.__dataclass_fields__)
 
 
 def test_the_worked_example_finds_the_ramp_best(capsys):

@@ -1,0 +1,21 @@
+"""Draws the pictures of the README and of the first steps."""
+
+from pathlib import Path
+
+import numpy as np
+
+import amb
+
+
+def draw(name, result, chart=None, **options):
+    figure = np.ravel(result.plot(chart, **options))[0].figure
+    figure.set_size_inches(9, 2 + 1.8 * len(figure.axes))
+    figure.savefig(Path(__file__).with_name(name), dpi=110)
+
+
+drivers = amb.datasets.load("ukdrivers")
+with_law = amb.adjust(drivers, interventions=["LS1983-02"])
+draw("elecequip.png", amb.adjust(amb.datasets.load("elecequip")), unit="2005 = 100")
+draw("drivers.png", amb.adjust(drivers))
+draw("drivers-law.png", with_law, years=6)
+draw("drivers-fan.png", with_law, "fan")
