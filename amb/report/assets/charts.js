@@ -15,20 +15,19 @@ const Charts = (() => {
   const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
   const figure = (x) => (x === null ? "" : x.toLocaleString("en", { maximumSignificantDigits: 6 }));
 
-  // Points within a label's width of each other share one stack of labels.
-  function stacks({ x, y, labels }, panel) {
-    const [whole, groups] = [panel.marks[0].x.map(Date.parse), []];
+  // The labels of the flags between two dates. Those within a label's width share one stack.
+  function stacks({ x, y, labels }, [from, to]) {
+    const [time, groups] = [(date) => Date.parse(date.slice(0, 10)), []];
     const pixels = 6.5 * Math.max(...labels.map((label) => label.length)) + 6;
-    const room = (pixels * (whole.at(-1) - whole[0])) / Math.min(0.7 * innerWidth, 800);
-    for (const k of [...x.keys()].sort((a, b) => Date.parse(x[a]) - Date.parse(x[b]))) {
-      if (groups.length && Date.parse(x[k]) - Date.parse(x[groups.at(-1)[0]]) < room) groups.at(-1).push(k);
+    const room = (pixels * (time(to) - time(from))) / Math.min(0.7 * innerWidth, 800);
+    const inView = [...x.keys()].filter((k) => time(x[k]) >= time(from) && time(x[k]) <= time(to));
+    for (const k of inView.length <= MOST_LABELS ? inView.sort((a, b) => time(x[a]) - time(x[b])) : []) {
+      if (groups.length && time(x[k]) - time(x[groups.at(-1)[0]]) < room) groups.at(-1).push(k);
       else groups.push([k]);
     }
     return {
       x: groups.map(([first]) => x[first]), y: groups.map((group) => Math.max(...group.map((k) => y[k]))),
       text: groups.map((group) => group.map((k) => plain(labels[k])).join("<br>")),
-      mode: "markers+text", marker: { size: 10, opacity: 0 }, textposition: "top center",
-      textfont: { size: 10 }, hoverinfo: "skip", cliponaxis: false,
     };
   }
 
@@ -46,9 +45,14 @@ const Charts = (() => {
       case "points":
         return [{ ...base, mode: "markers", marker: { color: colour, size: 5 }, text: labels }];
       case "flags": {
-        const named = labels && labels.length <= MOST_LABELS && innerWidth > 640;
         const marker = { color: colour, size: 8, symbol: "diamond-open" };
-        return [{ ...base, text: labels, mode: "markers", marker }, ...(named ? [stacks(mark, panel)] : [])];
+        const flags = { ...base, text: labels, mode: "markers", marker };
+        if (!labels || innerWidth <= 640) return [flags];
+        return [flags, {
+          ...stacks(mark, [panel.marks[0].x[0], panel.marks[0].x.at(-1)]), meta: { flags: panel.marks.indexOf(mark) },
+          mode: "markers+text", marker: { size: 10, opacity: 0 }, textposition: "top center",
+          textfont: { size: 10, shadow: "auto" }, hoverinfo: "skip", cliponaxis: false,
+        }];
       }
       case "band": {
         const edge = { ...base, mode: "lines", line: { width: 0, color: colour }, connectgaps: true };
@@ -94,6 +98,7 @@ const Charts = (() => {
     });
     const xaxis = { ...axis(panel.x_label), showgrid: false, linecolor: "#9aa0a6", ticks: "outside", tickcolor: "#9aa0a6" };
     const yaxis = { ...axis(panel.y_label), gridcolor: "#eceef0", fixedrange: true, exponentformat: "power" };
+    if (!panel.log_y) Object.assign(yaxis, { minexponent: 7, separatethousands: true });
     const dates = panel.span && {
       type: "date", hoverformat: panel.span.format,
       tickformatstops: [{ dtickrange: [null, "M6"], value: panel.span.format }],
@@ -113,19 +118,25 @@ const Charts = (() => {
     };
   }
 
-  // plotly keeps the whole series' height when zoomed in time; this fits it to what is in view.
-  function fitHeight(plot) {
+  // plotly keeps the whole series' height when zoomed in time; this fits it, and the labels, to the view.
+  function fitToView(plot) {
     const { autorange, range } = plot.layout.xaxis;
-    if (autorange) return Plotly.relayout(plot, { "yaxis.autorange": true });
+    const at = plot.data.findIndex((trace) => trace.meta);
+    const fit = (change) => {
+      if (at < 0) return Plotly.relayout(plot, change);
+      const { x, y, text } = stacks(plot.description.panel.marks[plot.data[at].meta.flags], range);
+      return Plotly.update(plot, { x: [x], y: [y], text: [text] }, change, at);
+    };
+    if (autorange) return fit({ "yaxis.autorange": true });
     const [from, to] = range.map((date) => date.slice(0, 7));
     let [low, high] = [Infinity, -Infinity];
-    for (const { x, y } of plot.data) {
+    for (const { x, y } of plot.data.filter((trace) => !trace.meta)) {
       y.forEach((value, k) => {
         if (value !== null && x[k] >= from && x[k] <= to) [low, high] = [Math.min(low, value), Math.max(high, value)];
       });
     }
     const room = 0.06 * (high - low);
-    return room > 0 ? Plotly.relayout(plot, { "yaxis.range": [low - room, high + room] }) : null;
+    return room > 0 ? fit({ "yaxis.range": [low - room, high + room] }) : null;
   }
 
   function draw(plot) {
@@ -134,7 +145,7 @@ const Charts = (() => {
     Plotly.newPlot(plot, panel.marks.flatMap((mark) => traces(mark, panel, diverging)), layout(panel), CONFIG);
     if (!overTime(panel)) return;
     plot.on("plotly_relayout", (change) => {
-      if (Object.keys(change).some((key) => key.startsWith("xaxis"))) fitHeight(plot);
+      if (Object.keys(change).some((key) => key.startsWith("xaxis"))) fitToView(plot);
     });
   }
 

@@ -10,6 +10,7 @@ from amb.production.workspace.causes import CAUSES
 from amb.production.workspace.views.inspection import Inspection
 from amb.report.chart import BLUE, GREY, INK, ORANGE, Chart, Mark, Panel, nth_line
 from amb.report.charts import checks
+from amb.report.charts.series import disturbance_shades
 from amb.report.charts.time import UNIT, Window, period_name
 from tramo import InputError
 from tramo.arrays import Array
@@ -39,6 +40,8 @@ def figures(series: Inspection, words: Words = RELEASES, years: int | None = Non
         marks.append(Mark("band", "95% band", window.x, lower, upper=upper))
     marks += _pair(series, window, "sa", words)
     span = window.span
+    if series.result:
+        marks += disturbance_shades(series.result.adjustment, window)
     named = [Outlier.parse(x, span) for x in (series.model.interventions if series.model else ())]
     if shown := [outlier for outlier in named if span.start <= outlier.first < span.stop]:
         at, names = [o.first - span.start for o in shown], tuple(o.name for o in shown)

@@ -47,7 +47,7 @@ def overview(
         Mark("line", "Adjusted", last.x, last(values["sa"])),
         band_mark(f"{100 * level:g}% band", last.x, band),
         Mark("line", "Trend", last.x, last(values["trend"]), RED, width=1.2),
-        *_disturbances(adjustment, last),
+        *disturbance_shades(adjustment, last),
         *_outliers(result, last, last(values["sa"])),
     )
     caption = "The band is that of the adjusted series."
@@ -63,7 +63,7 @@ def _outliers(result: Result, last: Window, values: Array) -> list[Mark]:
     return [Mark("flags", "Outlier", last.x[at], values[at], INK, labels=names)] if shown else []
 
 
-def _disturbances(adjustment: Adjustment, last: Window) -> list[Mark]:
+def disturbance_shades(adjustment: Adjustment, last: Window) -> list[Mark]:
     """A stretch or a break is shaded in full. Noisy months and louder years get a strip."""
     fit = adjustment.preadjusted.fit
     if not (found := fit.sample.disturbances):
@@ -97,7 +97,7 @@ def components(result: Result, years: int | None = None, unit: str = UNIT) -> Ch
     marks = (
         Mark("line", "Original", last.x, last(observed.values), GREY, width=0.9),
         Mark("line", "Trend", last.x, last(values["trend"]), RED),
-        *_disturbances(adjustment, last),
+        *disturbance_shades(adjustment, last),
     )
     panels = [Panel("Series and trend", unit, marks, span=last.span)]
     for name in ("seasonal", *_OPTIONAL, "irregular"):
@@ -139,7 +139,7 @@ def growth(
         Mark("line", COMPONENT_NAMES[component], last.x, table[:, 0], width=1.2),
         band_mark(f"{100 * level:g}% band", last.x, table),
         Mark("points", "Significant", last.x[clear], table[clear, 0], RED),
-        *_disturbances(result.adjustment, last),
+        *disturbance_shades(result.adjustment, last),
     )
     word, before = "growth" if relative else "change", period_name(observed.span, lag)
     return Chart(
