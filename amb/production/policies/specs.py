@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.engine.fitting.disturbances import sought
+from amb.engine.fitting.disturbances import sought, stated
 from amb.engine.fitting.mixed import log_spec
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
@@ -71,12 +71,19 @@ def searching_from(first: int, model: Spec, spec: Spec, span: Span) -> Spec:
     )
 
 
-def open_to_turbulence(model: Spec, spec: Spec) -> Spec:
+def open_to_turbulence(model: Spec, spec: Spec, span: Span) -> Spec:
     """`model`, with a search for a crisis that begins between reviews if `spec` makes one.
 
+    In the first two years of a stretch that goes on, the search would find that crisis again.
     A model that 1.0.0 froze does not record disturbances, and goes on without.
     """
-    if model.disturbances == "none" and Turbulence in sought(spec):
+    in_crisis = any(
+        isinstance(one, Turbulence)
+        and span.stop - 2 * span.period <= one.first < span.stop
+        and one.periods(span).stop == span.length
+        for one in stated(model, span)
+    )
+    if model.disturbances == "none" and Turbulence in sought(spec) and not in_crisis:
         return replace(model, disturbances=["turbulent"])
     return model
 

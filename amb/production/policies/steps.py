@@ -205,9 +205,8 @@ def _outlier(last: Release, observed: Observed) -> Release:
 def _partial(last: Release, observed: Observed) -> Release:
     span = observed.span
     first = min(span.stop - span.period, last.span.stop)
-    adjustment = run(
-        observed, open_to_turbulence(searching_from(first, last.model, last.spec, span), last.spec)
-    )
+    model = searching_from(first, last.model, last.spec, span)
+    adjustment = run(observed, open_to_turbulence(model, last.spec, span))
     fresh = _of_run(adjustment, last.spec, last.policy)
     return with_closed_figures(replace(fresh, action="partial", reviewed=last.reviewed), last)
 

@@ -39,10 +39,6 @@ _CHOICES = (
     "length_of_period",
     "easter",
     "bridging_days",
-    "turbulent",
-    "noisy_months",
-    "volatility_changes",
-    "seasonal_breaks",
 )
 
 
@@ -55,7 +51,20 @@ def model_changes(last: Release, new: Release) -> list[str]:
     before, after = _choices(last.model), _choices(new.model)
     shared = [name for name in after if name in before and before[name] != after[name]]
     found = [f"{name} {before[name]} -> {after[name]}" for name in shared]
+    old, now = disturbances_in_words(last.model), disturbances_in_words(new.model)
+    found += [each for each in now if each not in old]
+    found += [f"no longer {each}" for each in old if each not in now]
     return found if same_settings(last.spec, new.spec) else ["the spec was edited", *found]
+
+
+def disturbances_in_words(model: Spec) -> list[str]:
+    ends = (stretch.split(":") for stretch in model.turbulent)
+    return [
+        *(f"turbulent from {first} {f'to {last}' if last else 'on'}" for first, last in ends),
+        *(f"noisy in month {month}" for month in model.noisy_months),
+        *(f"a change of volatility in {label}" for label in model.volatility_changes),
+        *(f"a seasonal break in {label}" for label in model.seasonal_breaks),
+    ]
 
 
 def _choices(model: Spec) -> dict[str, object]:

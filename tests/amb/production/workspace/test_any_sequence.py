@@ -95,6 +95,7 @@ class Office(RuleBasedStateMachine):
             {"transform": "none", "keep_model": True},
             {"annual_totals": "additive"},
             {"add_interventions": "AO2006-03", "keep_model": True},
+            {"turbulent": "2006-01:", "keep_model": True},
             {"remove_interventions": "AO2006-03"},
         ]),
     )  # fmt: skip

@@ -5,6 +5,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import amb
+from amb.production.policies.specs import open_to_turbulence
+from amb.series.observed import observe
 from tests.tables import monthly_table
 from tramo.disturbances.kinds import is_variance_name
 
@@ -44,6 +46,7 @@ def test_a_stated_stretch_replaces_a_found_one_only_if_they_overlap(rough):
     look = workspace.edit("s0", turbulent="2006-02:2006-12", keep_model=True).series["look"]["s0"]
     assert workspace.model("s0").turbulent == ("2006-02:2006-12",)
     assert {name.split(".")[0] for name in variances(workspace)} == {"turbulent2006-02"}
+    assert "turbulent from 2006-02 to 2006-12, no longer turbulent from 2002-01" in look
     assert "removed: the turbulent stretch 2002-01:2002-08" in look
     assert workspace.refresh(TABLE[:99]).series["action"]["s0"] == "partial"
 
@@ -65,3 +68,13 @@ def test_a_crisis_between_reviews_stays_out_of_the_seasonal_factors(rough, polic
     seasonal = workspace.vintage().table("seasonal")["s0"]["2006"]
     calm = amb.adjust(CALM["s0"], transform="log").seasonal["2006"][:11]
     np.testing.assert_allclose(seasonal, calm, rtol=0.025)  # the crisis moves months by 5 to 50%
+
+
+@pytest.mark.parametrize(
+    ("stretch", "searched"),
+    [("2010-03:", False), ("2010-03:2010-08", True), ("2006-03:", True), ("2011-03:", True)],
+)
+def test_a_crisis_that_goes_on_is_not_searched_for_again(stretch, searched):
+    model = amb.Spec(turbulent=stretch, disturbances="none")
+    opened = open_to_turbulence(model, amb.Spec(), observe(TABLE["s0"]).span)
+    assert opened.disturbances == (("turbulent",) if searched else "none")
