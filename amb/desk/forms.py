@@ -11,7 +11,10 @@ from amb.desk.office import Office
 from tramo import InputError
 
 _LARGEST = 1_000_000  # bytes
-_OPTIONS = ("method", "transform", "arima", "trading_days", "easter", "country", "policy")
+_OPTIONS = (
+    *("method", "transform", "arima", "trading_days", "easter", "country"),
+    *("disturbances", "policy"),
+)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from amb.desk.forms import Form
 from amb.desk.office import Office
 from amb.production.policies import POLICIES
 from amb.production.workspace import Vintage, Workspace
+from amb.production.workspace.causes import disturbances_in_words
 from amb.production.workspace.storage import DRAFT, Which
 from amb.production.workspace.views.reader import ChangedMeanwhile
 from amb.report.charts import releases as charts
@@ -107,19 +108,21 @@ def rows(request: Request) -> Response:
 
 def series(request: Request) -> Response:
     visit = _Visit(request)
-    found = visit.workspace.inspect(visit.query.text("name"), visit.which)
-    shown = bool(found.row["last"])
+    own = visit.workspace.inspect(visit.query.text("name"), visit.which)
+    shown = bool(own.row["last"])
+    in_force = disturbances_in_words(own.model) if own.model else []
     return visit.page(
         "series.html",
-        series=found,
-        subtitle=release.subtitle(found),
+        series=own,
+        subtitle=release.subtitle(own),
         opening=[
-            part("The latest figure", release.cards, found),
-            part("The series", charts.figures, found),
+            part("The latest figure", release.cards, own),
+            part("The series", charts.figures, own),
         ]
         if shown
         else [],
-        sections=release.details(found) if shown else [],
+        sections=release.details(own) if shown else [],
+        found=bool({*in_force} - {*disturbances_in_words(own.spec)}),
         methods=METHODS,
         policies={name: name for name in POLICIES},
     )

@@ -35,12 +35,13 @@ const List = (() => {
     const number = (value, period) => (value === null || !period ? [] : [signed.format(value).replace("-", "−"), element("div", "aside", period)]);
     const link = Object.assign(element("a", "", row.name || "(no name)"), { href: address(row.name) });
     const state = row.undecided ? "undecided" : row.status === "refreshed" || row.status === "added" ? "" : row.status;
+    const outcome = row.status === "failed" ? ["bad", "failed"] : DECISIONS[row.decision];
     cell("", link, element("div", "aside reason", row.look));
     cell("wide", sparkline(row.recent));
     cell("number", ...number(row.growth, row.last));
     cell("number", ...number(row.largest_move, row.period));
     cell("wide", row.verdict && badge(row.verdict, row.verdict));
-    cell("", DECISIONS[row.decision] ? badge(...DECISIONS[row.decision]) : element("span", "aside", state));
+    cell("", outcome ? badge(...outcome) : element("span", "aside", state));
     tr.onclick = ({ target }) => target === link || !getSelection().isCollapsed || link.click();
     return tr;
   }

@@ -192,7 +192,7 @@ def _described(model: Spec) -> dict[str, str]:
         "Easter": "none" if calendar.easter == "none" else f"{calendar.easter} days",
         "Moving holidays": ", ".join(holiday.name for holiday in holidays),
         "Outliers": ", ".join(model.interventions) or "none",
-        "Turbulent": ", ".join(model.turbulent),
+        "Turbulent": ", ".join(x + " (goes on)" * x.endswith(":") for x in model.turbulent),
         "Noisy months": ", ".join(map(str, model.noisy_months)),
         "Volatility changes": ", ".join(model.volatility_changes),
         "Seasonal breaks": ", ".join(model.seasonal_breaks),

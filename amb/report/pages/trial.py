@@ -88,5 +88,7 @@ def _tests(series: Inspection) -> Table:
         for name in names
     ]
     marked = frozenset(k for k, name in enumerate(names) if fails[0][name] != fails[1][name])
-    note = "Tests at 5%: the chief ones, and all that fail in either run. ● has changed sides."
+    note = (
+        "Tests at 5%: the chief ones, and all that fail in either run. ● marks those that differ."
+    )
     return Table("Tests", ["test", "present", "trial"], rows, [False] * 3, note, marked)
