@@ -5,17 +5,18 @@ The pages are plain Markdown. The navigation and the API are added to them here,
 
 import re
 from importlib import import_module
+from textwrap import dedent
 
 from amb.version import __version__
 
 project, release = "amb", __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 myst_heading_anchors = 3
+smartquotes = False  # quoted values are there to be copied
 default_role = "code"
 html_theme, html_title = "furo", f"amb {release}"
 html_show_copyright = html_copy_source = False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
-napoleon_use_ivar, napoleon_use_keyword = True, False
 toc_object_entries_show_parents = "hide"
 
 # The API has all that these modules export,
@@ -35,6 +36,14 @@ OTHER_CLASSES = {
     "seats.precision": ["Errors"],
     "tramo": ["Sarima", "Span"],
 }
+# Users only build these, so their methods are amb's own business.
+WITHOUT_MEMBERS = re.compile(r"Calendar|\w*Holiday|Intervention|Policy|Prior|Spec|\w+Settings")
+MEMBERS = """
+   :members:
+   :undoc-members:
+   :inherited-members: tuple, BaseException, Mapping
+   :exclude-members: adjustment"""
+NAMES = re.compile(r"^(\w+(?:, \w+)*): ", re.M)
 
 
 def navigation(index):
@@ -50,9 +59,8 @@ def entries(path, names):
     for name in sorted(names, key=lambda name: name[0].isupper()):
         thing = getattr(module, name)
         if isinstance(thing, type):
-            inherited = ":inherited-members: tuple, BaseException, Mapping"
-            members = f"   :members:\n   :undoc-members:\n   {inherited}"
-            yield f"```{{eval-rst}}\n.. autoclass:: {path}.{name}\n{members}\n```"
+            members = "" if WITHOUT_MEMBERS.fullmatch(name) else MEMBERS
+            yield f"```{{eval-rst}}\n.. autoclass:: {path}.{name}{members}\n```"
         elif callable(thing) and hasattr(thing, "__name__"):
             yield f"```{{eval-rst}}\n.. autofunction:: {path}.{name}\n```"
 
@@ -72,16 +80,19 @@ def complete_page(app, page, source):
 
 
 def as_rst(app, kind, name, thing, options, lines):
-    """Marks up a docstring's indented formulas and its lists of `name: meaning`."""
+    """Marks up a docstring's sections, indented formulas and lists of `name: meaning`."""
     paragraphs = []
-    for paragraph in "\n".join(lines).strip("\n").split("\n\n"):
-        if paragraph.startswith("    "):
-            paragraphs.append(f"::\n\n{paragraph}")
+    for text in "\n".join(lines).strip("\n").split("\n\n"):
+        if text.startswith("    "):
+            paragraphs.append(f"::\n\n{text}")
             continue
-        if paragraphs and re.match(r"[a-z][\w, ]*: ", paragraph):
-            paragraph = re.sub(r"^([a-z][\w, ]*): ", r":\1: ", paragraph, flags=re.M)
+        if section := re.fullmatch(r"([A-Z][\w ]*):\n(    .*)", text, re.S):
+            paragraphs.append(f".. rubric:: {section[1]}")
+            text = dedent(section[2])
+        if paragraphs and NAMES.match(text):
+            text = NAMES.sub(r"- `\1`: ", re.sub(r"(?m)^ +", "  ", text))
         # Outside backticks, these characters are mathematics and not markup.
-        paragraphs.append(re.sub(r"`[^`]*`|([|*]|_\b)", _escaped, paragraph))
+        paragraphs.append(re.sub(r"`[^`]*`|([|*]|_\b)", _escaped, text))
     lines[:] = [*"\n\n".join(paragraphs).split("\n"), ""]
 
 
@@ -98,5 +109,5 @@ def without_options(app, kind, name, thing, options, signature, returns):
 
 def setup(app):
     app.connect("source-read", complete_page)
-    app.connect("autodoc-process-docstring", as_rst, priority=100)
+    app.connect("autodoc-process-docstring", as_rst)
     app.connect("autodoc-process-signature", without_options)
