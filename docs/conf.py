@@ -13,7 +13,7 @@ project, release = "amb", __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 myst_heading_anchors = 3
 smartquotes = False  # quoted values are there to be copied
-default_role = "code"
+default_role, highlight_language = "code", "none"
 html_theme, html_title = "furo", f"amb {release}"
 html_show_copyright = html_copy_source = False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
