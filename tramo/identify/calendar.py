@@ -10,7 +10,8 @@ from scipy.special import fdtrc
 from tramo.arima.filters import difference
 from tramo.arima.likelihood import regress
 from tramo.arrays import Array, Integers
-from tramo.fit import Fit
+from tramo.fit import Fit, refit
+from tramo.identify import outliers
 from tramo.identify.request import Request
 from tramo.jit import kernel
 from tramo.regressors.base import Regressor
@@ -56,6 +57,19 @@ def choose(fit: Fit, request: Request) -> Fit:
     else:
         return chosen
     return _chosen(fit, choices, others, request)
+
+
+def reconsider(fit: Fit, request: Request) -> Fit:
+    """As `choose`, but outliers that were found beside an effect that now goes are sought anew."""
+    again = choose(fit, request)
+    rejected = request.afresh and again is not fit and _kinds(fit) - _kinds(again)
+    if rejected and (found := outliers.found_in(again, request)):
+        return outliers.detect(refit(again.without(*found)), request)
+    return again
+
+
+def _kinds(fit: Fit) -> set[str]:
+    return {getattr(r, "kind", "user") for r in fit.regressors if r.component == "calendar"}
 
 
 def _months_differ(fit: Fit, days: TradingDays) -> bool:

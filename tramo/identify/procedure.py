@@ -122,7 +122,7 @@ def _model(
             break
         # What looked like an outlier under the last model may be ordinary under this one.
         fit = outliers.detect(fit.without(*outliers.found_in(fit, request)), request)
-        fit = calendar.choose(fit, request)
+        fit = calendar.reconsider(fit, request)
         found, earlier = outliers.found_in(fit, request), outliers.found_in(before, request)
         if set(found) == set(earlier) and fit.model.d == before.model.d:
             break
@@ -136,11 +136,11 @@ def _default_fit(bare: Fit, request: Request) -> Fit:
     fit = refit(calendar.choose(fit, request))
     found = outliers.detect(fit, request)
     # Large outliers mask calendar effects, and a missed calendar effect breeds outliers.
-    again = calendar.choose(found, request)
+    again = calendar.reconsider(found, request)
     fit = again if again is found else outliers.detect(refit(again), request)
     fit = impostors.unmask(fit, request)
     rough = disturbances.search(fit, request)
-    return fit if rough is fit else calendar.choose(rough, request)
+    return fit if rough is fit else calendar.reconsider(rough, request)
 
 
 def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -> Fit:
@@ -158,7 +158,7 @@ def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -
             return calendar.choose(rival, request)
     if not len(zeros):
         notes.append(_transform_note(take_logs, lead))
-        return logs if take_logs else calendar.choose(rival, request)
+        return logs if take_logs else calendar.reconsider(rival, request)
     # Among noisy values a zero is ordinary, unless it is part of one long stop.
     one_stop = len(zeros) > 1 and zeros[-1] - zeros[0] == len(zeros) - 1
     quiet = logs.variance < transform.MOST_LOG_DEVIATION**2

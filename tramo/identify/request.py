@@ -107,6 +107,7 @@ class Request:
     fixed: Mapping[str, float] = field(default_factory=dict)  # coefficients, by name
     start: Mapping[str, float] = field(default_factory=dict)  # of the ARMA coefficients
     shrinkage: bool = False  # the final estimates use the priors of `tramo.priors`
+    afresh: bool = False  # outliers are sought anew once a calendar effect has been rejected
     conventions: Conventions = OURS
     # Whether a model suits what follows. One that does not must fit clearly better to be chosen.
     usable: Callable[[Sarima], bool] = lambda model: True

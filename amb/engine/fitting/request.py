@@ -43,6 +43,7 @@ def request_for(
         fixed=fixed,
         start=spec.starting_values,
         shrinkage=uses_shrinkage(spec),
+        afresh=spec.chooses_freely,
         conventions=conventions_of(spec).regression,
         usable=conventions_of(spec).is_admissible,
     )

@@ -78,3 +78,13 @@ def test_a_break_over_christmas_is_found_with_a_country():
     assert result.frozen_spec().christmas_break is True
     assert error(result.sa, truth) < 0.002
     assert error(amb.adjust(y, calendar=calendar, christmas_break=False).sa, truth) > 0.003
+
+
+def test_a_calendar_effect_that_is_rejected_in_the_end_leaves_no_trace_in_the_outliers():
+    """In this series one is accepted at first, and an outlier passes only beside it."""
+    y = level(106, years=10)
+    y *= wave(y) * np.exp(0.01 * np.random.default_rng([106, 1]).standard_t(2, 120))
+    off = {"trading_days": "none", "easter": "none", "leap_year": False, "moving_holidays": "none"}
+    result, untested = amb.adjust(y), amb.adjust(y, **off)
+    assert result.model.outliers == untested.model.outliers
+    assert error(result.sa, untested.sa) < 1e-5
