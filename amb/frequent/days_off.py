@@ -30,6 +30,7 @@ class DaysOff:
     weekend: Flags
     holidays: dict[str, Array]
     windows: dict[str, Array]  # before and after moving holidays, which need not be days off
+    feasts: tuple[Flags, ...]  # the dates of those holidays
 
     @property
     def share(self) -> Array:
@@ -58,9 +59,10 @@ def days_off(grid: Grid, calendar: Calendar | None, moving: tuple[MovingHoliday,
         for place in np.flatnonzero(inside & (actual.holiday > 0)):
             if (name := names.get(own[place], _UNNAMED)) is not None:
                 holidays[name][own[place] - days[0]] = actual.holiday[place]
-    windows = {}
+    windows, feasts = {}, []
     for holiday in moving:
         dates = holiday.days_for(year_of(first), year_of(last))
+        feasts.append(np.isin(days, dates))
         for side, (start, stop) in (
             ("before", (-holiday.before, 0)),
             ("after", (0, holiday.after)),
@@ -68,7 +70,7 @@ def days_off(grid: Grid, calendar: Calendar | None, moving: tuple[MovingHoliday,
             if stop > start:
                 covered = dates[:, None] + np.arange(start, stop)
                 windows[f"{holiday.name}_{side}"] = np.isin(days, covered).astype(float)
-    return DaysOff(days, weekend, dict(holidays), windows)
+    return DaysOff(days, weekend, dict(holidays), windows, tuple(feasts))
 
 
 def _listed(calendar: Calendar, year: int) -> list[tuple[str, date]]:

@@ -21,6 +21,7 @@ _RAMPS = {1: (7, 14), 7: (7,)}  # their days
 _MONTH_BUMPS = (10, 30)
 _NEAR = (-1, 1, 2)  # the days after a holiday on which it has an effect of its own
 _FAR = (-4, -3, -2, 3, 4)  # and those on which all holidays have the same
+_FEAST = (-2, -1, 0, 1)
 
 
 class Block(NamedTuple):
@@ -118,6 +119,8 @@ def holiday_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
 
     if off.windows:
         yield block("windows", [window[at] for window in off.windows.values()])
+    if off.feasts and grid.step == 1:  # Good Friday shows even where it is no day off
+        yield block("feast_days", [x[at - lag] for x in off.feasts for lag in _FEAST])
     if not off.holidays:
         return
     each, share = np.array(list(off.holidays.values())), off.share
