@@ -1,5 +1,4 @@
 import json
-import re
 import shlex
 from pathlib import Path
 
@@ -9,9 +8,9 @@ import pytest
 import amb
 from amb.cli.app import run
 from amb.io import write_tables
+from tests.manual.pages import ROOT, run_examples
 from tests.tables import monthly_table
 
-MANUAL = Path(__file__).parents[3] / "docs" / "workspace.md"
 TABLE = monthly_table(2, 100)
 
 
@@ -21,23 +20,6 @@ def cli(tmp_path, monkeypatch, capsys):
     tables = {"old": TABLE[:98], "new": TABLE[:99], "partly": TABLE[["s0"]]}
     write_tables(".", tables)
     return lambda line: (run(["workspace", *shlex.split(line)]), *capsys.readouterr())
-
-
-def blocks(language, page=MANUAL):
-    return "".join(re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
-
-
-def test_the_manual_walks_through_a_year(cli):
-    names = {}
-    exec(blocks("python"), names)
-    log = names["workspace"].log()
-    assert log["last"].unique().tolist() == ["2011-12", *(f"2012-{m:02}" for m in range(1, 13))]
-    assert names["april"].series.loc["food", "revised_raw"] == 1
-    assert amb.read("published/sa.csv").equals(names["last"].sa)
-    write_tables(".", {"sales": names["sales"]})
-    for line in blocks("sh").splitlines():
-        status, _, err = cli(line.removeprefix("amb workspace "))
-        assert status == 0, (line, err)
 
 
 def test_a_release_from_the_command_line(cli):
@@ -84,12 +66,8 @@ def test_bad_usage_stores_nothing(cli, line, message):
     assert Path("w.amb").read_bytes() == before
 
 
-def test_the_recipes_run_as_typed(cli):
-    recipes = MANUAL.with_name("releases.md")
-    exec(blocks("python", recipes), {})
-    for line in blocks("sh", recipes).splitlines():
-        status, _, err = cli(line.removeprefix("amb workspace "))
-        assert status == 0, (line, err)
+def test_the_recipes_do_what_they_say(cli):
+    run_examples((ROOT / "docs" / "releases.md").read_text("utf-8"), "releases.md")
     workspace = amb.Workspace("shop.amb")
     assert {"withdraw", "rescale", "edit"} <= {*workspace.log()["command"]}
     assert workspace.vintage().table("raw").loc["2000"].mean().tolist() == pytest.approx([100] * 2)
