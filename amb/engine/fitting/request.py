@@ -1,7 +1,7 @@
 """What a spec asks of the identification."""
 
 from amb.engine.conventions import conventions_of
-from amb.engine.fitting.disturbances import inside, sought
+from amb.engine.fitting.disturbances import inside, sought, stated
 from amb.engine.fitting.length_factors import fixed_factors
 from amb.engine.fitting.pretest import with_pretests
 from amb.settings.spec import Spec
@@ -30,6 +30,8 @@ def request_for(
         first=span.ordinal(spec.outliers_from) if spec.outliers_from else None,
         last=span.ordinal(spec.outliers_until) if spec.outliers_until else None,
     )
+    shown = inside(spec, span, notes)
+    ignored = {name for one in stated(spec, span) if one not in shown for name in one.names}
     return Request(
         log=spec.log,
         seasonal=_switch(spec.seasonal),
@@ -37,10 +39,10 @@ def request_for(
         orders=spec.order_limits,
         calendar=choices,
         given=(*fixed_factors(fixed, spec.log), *interventions, *sure),
-        disturbances=inside(spec, span, notes),
+        disturbances=shown,
         sought=sought(spec),
         search=search,
-        fixed=fixed,
+        fixed={name: x for name, x in fixed.items() if name not in ignored},
         start=spec.starting_values,
         shrinkage=uses_shrinkage(spec),
         afresh=spec.chooses_freely,

@@ -48,3 +48,10 @@ def test_sliding_spans_flag_an_erratic_series_and_refuse_a_short_one():
     assert study.sliding_spans().shares.loc["seasonal", "verdict"] == "much too high"
     with pytest.raises(amb.InputError, match="need 156 periods"):
         study.sliding_spans(12)
+
+
+def test_disturbances_that_lie_before_a_span_take_their_fixed_variances_with_them():
+    early = {"turbulent": "1949-03:1949-11", "volatility_changes": "1949-09"}
+    frozen = amb.adjust(Y, **early).frozen_spec(coefficients=True)
+    assert "turbulent1949-03 was ignored" in " ".join(amb.adjust(Y["1950":], frozen).notes)
+    assert len(revisions(Y, vintages=2, **early).sliding_spans().spans) == 4
