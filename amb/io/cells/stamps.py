@@ -21,6 +21,10 @@ _CLOCK = re.compile(
 )
 _FOOTNOTE = re.compile(r"(?:\s*(?:\*+|\([a-z]\)|\[[\w ]+\])|\s+[pre]|(?<=\d)[pr]|\s+\d\))$")
 _NUMBER = re.compile(r"([0-9]+)(?:[.,]([0-9]+))?")
+# Spares most figures the search: such a number is a date under some conventions at most.
+_FIGURE = re.compile(
+    r"(?:[0-9]{3}|[0-9]{5,7})(?:[.,][0-9]+)?|[0-9]{1,2}[.,][0-9]{1,3}|[3-9][0-9]{3}"
+)
 _SMALL_COUNT = re.compile(r"(0?[1-9]|1[0-2])(\.0?)?")
 AMOUNT = re.compile(r"[\d\s]*[.,]\d+(\s?\D{1,3})?|\d{1,3}([ .,']\d{3})+([.,]\d+)?|[\d.,]+e.?\d+")
 _INTERVAL = re.compile(r"([0-9]{4})-([0-9]{2})(?:-01)?/p([12346])m")
@@ -78,7 +82,7 @@ def is_plain_number(text: str) -> bool:
 
 
 def sure_stamp(text: str) -> Stamp | None:
-    return readings(text).get("")
+    return None if _FIGURE.fullmatch(text) else readings(text).get("")
 
 
 def is_year(text: str) -> bool:

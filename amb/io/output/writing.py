@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import orjson
 import pandas as pd
 
 from amb.io.output.safety import defuse, safe_file_name
 from amb.io.output.targets import PathLike, check_targets, replacing
+from tramo.arrays import Array
 from tramo.errors import InputError, require_choice
 
 Frames = pd.DataFrame | Iterable[pd.DataFrame]
@@ -141,6 +143,20 @@ def _csv_field(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
+def _float_rows(values: Array) -> list[str]:
+    """Each row's numbers as `repr` writes them, with commas between and nothing for NaN.
+
+    orjson finds the same shortest digits ten times as fast, but spells exponents in its own way.
+    """
+    if not len(values):
+        return []
+    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    rows, sizes = text[2:-2].replace("null", "").split("],["), np.abs(values)
+    for i in np.flatnonzero(((sizes >= 1e16) | ((sizes < 1e-4) & (sizes > 0))).any(axis=1)):
+        rows[i] = ",".join(map(repr, values[i].tolist())).replace("nan", "")
+    return rows
+
+
 def _csv_lines(chunk: pd.DataFrame) -> Iterator[str]:
     """Formats each run of float columns a row at a time, several times faster than `to_csv`."""
     floats = [dtype == np.float64 for dtype in chunk.dtypes]
@@ -148,8 +164,7 @@ def _csv_lines(chunk: pd.DataFrame) -> Iterator[str]:
     parts = []
     for start, stop in zip(starts, [*starts[1:], len(floats)], strict=False):
         if floats[start]:
-            rows = chunk.iloc[:, start:stop].to_numpy().tolist()
-            parts.append([",".join(map(repr, row)).replace("nan", "") for row in rows])
+            parts.append(_float_rows(chunk.iloc[:, start:stop].to_numpy()))
         else:
             values = chunk.iloc[:, start].tolist()
             known = {text: _csv_field(text) for text in {v for v in values if type(v) is str}}

@@ -124,3 +124,14 @@ def test_file_names_are_safe_and_distinct():
     assert all(name[0].isalnum() and not set(name) & set('/\\:"|\0') for name in safe)
     assert max(len(name.encode()) for name in safe) < 200
     assert safe_file_name("food_2") == "food_2"
+
+
+def test_csv_spells_every_number_as_python_does(tmp_path):
+    rng = np.random.default_rng(0)
+    edges = [0.0, -0.0, np.nan, np.inf, -np.inf, 1e-4, 1e16, 5e-324, 1e15, 0.1 + 0.2]
+    spread = rng.standard_normal(3000) * 10.0 ** rng.integers(-6, 18, 3000)
+    numbers = np.concatenate([edges, np.nextafter(edges, 0), spread, spread.round(2)])
+    frame = pd.DataFrame(numbers.reshape(-1, 2), columns=["a", "b"])
+    (path,) = write_tables(tmp_path, {"numbers": frame})
+    expected = [f"{a!r},{b!r}".replace("nan", "") for a, b in frame.to_numpy().tolist()]
+    assert path.read_text().splitlines()[1:] == expected
