@@ -1,5 +1,6 @@
 """A progress bar for long jobs, shown only where a person is watching."""
 
+import multiprocessing
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sized
 from time import monotonic
@@ -31,6 +32,8 @@ def track(
 
 
 def _watched() -> bool:
+    if multiprocessing.current_process().daemon:  # the bars of workers would garble one another
+        return False
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 

@@ -1,6 +1,8 @@
 """The command line. Each command is a file here, and a line in `app.py`."""
 
+import gc
 import signal
+import sys
 from typing import NoReturn
 
 __all__ = ["main"]
@@ -11,7 +13,12 @@ def main() -> NoReturn:
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # What they make lasts as long as the process, so the garbage collector need not look at it.
+    gc.disable()
     from amb.cli import app
 
+    app.application(sys.argv[1:])
+    gc.freeze()
+    gc.enable()
     signal.signal(signal.SIGINT, handler)
     app.main()

@@ -1,30 +1,40 @@
 """The command `amb`: its subcommands and its exit status."""
 
+import gc
 import io
 import signal
 import sys
 import traceback
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
-from amb.cli import adjust, compare, demo, revisions, workspace, x13
 from amb.cli.commands import BAD_INPUT, FAULT, add_command, new_app
 from amb.cli.console import say
 from amb.version import __version__
 from tramo.errors import InputError
 
-app = new_app(
-    "Seasonal adjustment with error bands: TRAMO-SEATS, with X-11 beside it.",
-    examples=["amb demo", "amb adjust sales.xlsx -o out", "amb adjust --help"],
-)
-add_command(app, demo.demo, demo.EXAMPLES)
-add_command(app, adjust.adjust, adjust.EXAMPLES)
-add_command(app, compare.compare, compare.EXAMPLES)
-add_command(app, revisions.revisions, revisions.EXAMPLES)
-app.command("x13", context_settings=x13.CONTEXT)(x13.x13)
-app.add_typer(workspace.app, name="workspace", short_help="Publish release after release.")
+COMMANDS = ("demo", "adjust", "compare", "revisions", "x13", "workspace")  # each is a module here
+
+
+def application(words: Sequence[str] = ()) -> typer.Typer:
+    """With all commands; or, to spare the others' imports, with the one that `words` start with."""
+    app = new_app(
+        "Seasonal adjustment with error bands: TRAMO-SEATS, with X-11 beside it.",
+        examples=["amb demo", "amb adjust sales.xlsx -o out", "amb adjust --help"],
+    )
+    app.callback()(_options)
+    for name in [name for name in words[:1] if name in COMMANDS] or COMMANDS:
+        module = import_module(f"amb.cli.{name}")
+        if name == "workspace":
+            app.add_typer(module.app, name=name, short_help="Publish release after release.")
+        elif name == "x13":
+            app.command(name, context_settings=module.CONTEXT)(module.x13)
+        else:
+            add_command(app, getattr(module, name), module.EXAMPLES)
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -33,7 +43,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -45,6 +54,7 @@ def _options(
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Runs one command line and gives its exit status."""
+    app = application(sys.argv[1:] if arguments is None else arguments)
     try:
         typer.main.get_command(app).main(arguments, prog_name="amb")
     except SystemExit as ended:
@@ -68,4 +78,6 @@ def main() -> NoReturn:
         sys.stdout.reconfigure(errors="backslashreplace")  # a series' name may be in any script
     # As an exception it ends the workers and removes the drafts, as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # spares the collection at exit, which takes a fifth of a second
+    sys.exit(status)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter, methodcaller
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Option
 
@@ -21,13 +21,13 @@ from amb.production.batch_result import FROZEN_SPEC, Batch
 from amb.production.job import X11_TABLE, Wanted
 from amb.production.panel import Panel
 from amb.production.workers import Failure, attempt
-from amb.programs.jdemetra.cruncher.figures import crunched
-from amb.programs.jdemetra.cruncher.stored import Form
-from amb.programs.jdemetra.cruncher.writing import FILES as CRUNCHER_FILES
 from amb.results.result import Result
 from amb.settings.plan import Plan
 from amb.settings.spec_file import spec_text
 from tramo.errors import InputError
+
+if TYPE_CHECKING:
+    from amb.programs.jdemetra.cruncher.stored import Form
 
 FROZEN_FILE, SPC_FOLDER = "frozen.toml", "spc"
 FORCED, _RECONCILED = "sa_forced", "sa_reconciled"
@@ -80,7 +80,7 @@ class BatchFiles:
     reporting: Reporting
     running: Running
     console: Console
-    cruncher: Form | None = None  # of the cruncher's files, if they are asked for
+    cruncher: "Form | None" = None  # of the cruncher's files, if they are asked for
 
     def make(
         self,
@@ -100,7 +100,10 @@ class BatchFiles:
         detail = self.reporting.detailed(series)
         spc_files = [_spc_file(name) for name in series if extras.spc]
         files = [*[FROZEN_FILE] * extras.freeze, *spc_files, *self.reporting.files]
-        files += CRUNCHER_FILES if self.cruncher else ()
+        if self.cruncher:
+            from amb.programs.jdemetra.cruncher.writing import FILES
+
+            files += FILES
         output.check(names, files, protect=inputs)
         batch = self._adjusted(panel, plan)
         tables, missing = _tables(batch, names)
@@ -128,6 +131,8 @@ class BatchFiles:
     def _adjusted(self, panel: Panel, plan: Plan) -> Batch:
         wanted = self._extras_for(panel).wanted()
         if self.cruncher:
+            from amb.programs.jdemetra.cruncher.figures import crunched
+
             wanted = replace(wanted, collect={**wanted.collect, _CRUNCHED: crunched})
         with self.running.executor() as executor:
             batch = run_batch(

@@ -1,8 +1,10 @@
 """`amb adjust` on a JDemetra+ workspace."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import pandas as pd
 from typer import Option
@@ -11,8 +13,10 @@ from amb.cli.batch_files import BatchFiles
 from amb.cli.commands import SOME_FAILED
 from amb.cli.console import Console, shortened
 from amb.cli.cruncher import Cruncher
-from amb.programs.jdemetra.office import Group, Office, read_office
 from tramo.errors import InputError
+
+if TYPE_CHECKING:
+    from amb.programs.jdemetra.office import Group, Office
 
 NOTES_TABLE = "jdemetra_notes"
 Data = Annotated[
@@ -23,6 +27,8 @@ Data = Annotated[
 
 def opened_office(path: Path, data: Path | None, console: Console) -> tuple[Office, dict[str, str]]:
     """The workspace, and why any of its series cannot be read."""
+    from amb.programs.jdemetra.office import read_office
+
     office = read_office(path, data)
     console.note(f"Read {path}: {office.description}.", *office.notes)
     return office, {f"{x.processing}/{x.key} {x.name}": x.failure for x in office.unread}

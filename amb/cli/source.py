@@ -9,7 +9,6 @@ from typer import Argument, Option
 
 from amb.cli.console import Console
 from amb.io import ReadOptions, Table, read_table
-from amb.programs.jdemetra.archive import is_workspace
 from tramo.errors import InputError, suggestion
 
 Text = str | None
@@ -23,7 +22,8 @@ class Source:
         str,
         Argument(
             metavar="FILE",
-            help="CSV, a workbook, Parquet, JSON, PC-Axis, Stata, SAS or SPSS; - for standard input.",
+            help="CSV, a workbook, Parquet, JSON, PC-Axis, Stata, SAS or SPSS; "
+            "- for standard input.",
         ),
     ]
     columns: Annotated[
@@ -36,6 +36,10 @@ class Source:
 
     @property
     def is_jdemetra(self) -> bool:
+        if not self.file.lower().endswith((".xml", ".zip")):
+            return False
+        from amb.programs.jdemetra.archive import is_workspace
+
         return is_workspace(Path(self.file))
 
     def selected(self, table: Table) -> Table:

@@ -1,7 +1,6 @@
 """Forcing the annual totals of an adjusted series to those of a target."""
 
 import numpy as np
-from scipy.linalg import solve_banded
 
 from amb.settings.totals import require_first_period, rho_and_lambda
 from tramo.arrays import Array, Integers
@@ -56,6 +55,8 @@ def _smoothest(rho: float, n: int, years: Integers, shares: Array, gaps: Array) 
 
     Each year's multiplier m is placed before the year's values, which makes the system banded.
     """
+    from scipy.linalg import solve_banded  # slow to import, and few runs force totals
+
     width = years.shape[1]
     u_at = np.arange(n) + np.searchsorted(years[:, 0], np.arange(n), side="right")
     m_at = u_at[years[:, :1]] - 1

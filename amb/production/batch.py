@@ -14,6 +14,7 @@ from amb.production.batch_result import FROZEN_SPEC, Batch
 from amb.production.forcing import AHEAD, year_ahead
 from amb.production.job import Wanted, adjust_one
 from amb.production.panel import Panel, panel_of
+from amb.production.processes import can_fork
 from amb.production.reconciliation import constraints
 from amb.production.workers import Failure, attempt, map_by_key
 from amb.series.dates import period_index
@@ -113,10 +114,11 @@ def run_batch(
         progress=progress,
         workers=workers,
         executor=executor,
-        least_per_worker=2 if slow else 50,
+        least_per_worker=2 if slow else 10 if can_fork() else 50,
+        first_here=not slow,
     )
     outcomes |= {name: Failure(why) for name, why in panel.problems.items()}
-    return Batch(plan, panel, wanted, {name: outcomes[name] for name in panel.series})
+    return Batch(plan, panel, wanted, {name: outcomes[name] for name in panel.series}, workers)
 
 
 def _joined(option: str, old: Mapping[str, Any], new: Mapping[Any, Any] | None) -> dict[str, Any]:

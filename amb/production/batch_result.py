@@ -21,6 +21,7 @@ from amb.results.pipeline import adjust
 from amb.results.result import Result
 from amb.results.showing import ShownTable
 from amb.settings.plan import Plan
+from amb.settings.spec import Spec
 from amb.settings.totals import TARGETS
 from diagnostics.verdict import VERDICTS
 from tramo.arrays import Array
@@ -43,6 +44,7 @@ class Batch(ShownTable):
     _panel: Panel
     _wanted: Wanted
     _direct: Outcomes  # every series and every aggregate, adjusted by itself
+    _workers: int | None = None  # as asked for; the report keeps to them
 
     @cached_property
     def _outcomes(self) -> Outcomes:
@@ -62,7 +64,10 @@ class Batch(ShownTable):
         return self._again(name)
 
     def _again(self, name: str) -> Result:
-        return adjust(self._panel.frame({name: self._panel.series[name]}), self.plan.spec_for(name))
+        return adjust(*self._input(name))
+
+    def _input(self, name: str) -> tuple[pd.DataFrame, Spec]:
+        return self._panel.frame({name: self._panel.series[name]}), self.plan.spec_for(name)
 
     def __iter__(self) -> Iterator[Hashable]:
         """The series that have a `Result`."""

@@ -55,6 +55,7 @@ def map_in_workers(
     workers: int | None = None,
     executor: Any = None,
     least_per_worker: int = 50,
+    first_here: bool = False,
 ) -> Generator[tuple[int, Value | Failure]]:
     """Yields each item's position with its value, in the order in which they are done.
 
@@ -66,6 +67,8 @@ def map_in_workers(
         workers: how many processes; 1 works in this one. By default every core is used that
             would get `least_per_worker` items.
         executor: instead, a `distributed.Client` or a `concurrent.futures.Executor`.
+        first_here: whether this process does the first item before it forks. The workers then
+            start with its modules and kernels loaded, and it keeps them for what it does next.
     """
     if executor is not None and workers is not None:
         raise InputError("Give either workers or an executor, which has its own.")
@@ -76,6 +79,11 @@ def map_in_workers(
             yield from ((i, attempt(function, item)) for i, item in enumerate(items))
             return
         work, queue = partial(_attempt_all, function), _Queue(len(items))
+        if executor is None and first_here and can_fork():
+            first, queue = attempt(function, items[0]), _Queue(len(items), start=1)
+            yield from _drain(queue, items, Processes(work, count), room=count)
+            yield 0, first  # last, since a progress bar's thread would rule out the fork
+            return
         if executor is not None:
             try:
                 yield from _drain(queue, items, Executor(work, executor))
@@ -123,9 +131,9 @@ def _attempt_all(function: Callable[[Item], Value], items: list[Item]) -> list[V
 class _Queue:
     """Positions that wait. Chunks shrink towards the end, so that all workers end together."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, start: int = 0) -> None:
         self.running: set[range] = set()
-        self._fresh = range(count)
+        self._fresh = range(start, count)
         self._again: deque[range] = deque()
         self._losses: Counter[range] = Counter()
 
@@ -156,12 +164,11 @@ class _Queue:
 
 
 def _drain(
-    queue: _Queue, items: Sequence[Any], pool: Processes | Executor
+    queue: _Queue, items: Sequence[Any], pool: Processes | Executor, room: int = 1
 ) -> Iterator[tuple[int, Any]]:
+    """`room` workers go first, and leave the kernels that they compile on disk for the rest."""
     with closing(pool):
         pool.start()
-        # One worker goes first and leaves the kernels that it compiles on disk for the others.
-        room = 1
         while queue or queue.running:
             while queue and len(queue.running) < room:
                 chunk = queue.take(min(pool.capacity, 16))

@@ -25,7 +25,7 @@ def plot(subject: Any, chart: str | None = None, ax: Any = None, **options: Any)
         The axes; for a chart of several panels, an array of them.
     """
     from amb.report.axes import draw
-    from amb.report.charts import describe
+    from amb.report.charts.catalogue import describe
 
     return draw(describe(subject, chart, options), ax)
 

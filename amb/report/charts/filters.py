@@ -1,6 +1,9 @@
 """The components' spectra, and the filters that estimate them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,13 +13,16 @@ from amb.report.chart import GREY, Chart, Mark, Panel, nth_line
 from amb.report.charts.checks import CYCLES, frequency_rules
 from amb.report.charts.time import COMPONENT_NAMES, name_of, period_name
 from amb.results.result import Result
-from amb.studies.comparison import Comparison
-from amb.studies.comparison.response import SIGNALS, concurrent_filter
 from diagnostics.innovations import has_noise
 from seats.finite import MAX_LENGTH
 from tramo import InputError, Span
 from tramo.arrays import Array
 from tramo.errors import require_choice
+
+if TYPE_CHECKING:
+    from amb.studies.comparison import Comparison
+
+SIGNALS = ("sa", "trend")
 
 _WEIGHT_YEARS = 4
 _SLOW = 0.9  # cycles a year; the phase turns over at the first seasonal frequency
@@ -63,6 +69,8 @@ def filters(result: Result, component: str = "sa") -> Chart:
     if result.spec.method == "seats":
         panels = _of_seats(result, component)
     else:
+        from amb.studies.comparison.response import concurrent_filter
+
         panels = _probed({"Latest figure": concurrent_filter(adjustment)}, component, span)
     what = "adjusted series" if component == "sa" else "trend"
     cut = result.spec.method == "seats" and span.length > MAX_LENGTH

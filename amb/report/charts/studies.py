@@ -1,6 +1,9 @@
 """Methods side by side, and the revisions of the past."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,10 +13,12 @@ from amb.report.chart import BLUE, GREY, RED, Chart, Mark, Panel, band_mark, day
 from amb.report.charts.time import COMPONENT_NAMES, UNIT, Window, name_of, period_name
 from amb.results.result import Result
 from amb.settings.spec import METHODS
-from amb.studies.comparison import Comparison
-from amb.studies.revisions import RevisionStudy
 from tramo import InputError
 from tramo.arrays import Array
+
+if TYPE_CHECKING:
+    from amb.studies.comparison import Comparison
+    from amb.studies.revisions import RevisionStudy
 
 Results = Mapping[str, Result]
 

@@ -2,39 +2,35 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
-from amb.frequent.result import FrequentResult
-from amb.production.batch_result import Batch
-from amb.production.workspace.views.release_report import ReleaseReport
 from amb.report.options import call
 from amb.report.page import Page
-from amb.report.pages import batch, comparison, frequent, release, result, revisions
-from amb.results.result import Result
-from amb.studies.comparison import Comparison, TableComparison
-from amb.studies.revisions import RevisionStudies, RevisionStudy
 from tramo import InputError
 
-Makers = tuple[Callable[..., Page], Callable[[Any], Page]]  # the report, and the short view
-_PAGES: dict[type, Makers] = {
-    Result: (result.page, result.glance),
-    FrequentResult: (frequent.page, frequent.glance),
-    Batch: (batch.page, batch.glance),
-    Comparison: (comparison.page, comparison.glance),
-    TableComparison: (comparison.table_page, comparison.table_glance),
-    RevisionStudy: (revisions.page, revisions.glance),
-    RevisionStudies: (revisions.table_page, revisions.table_glance),
-    ReleaseReport: (release.page, release.page),
+# By the subject's class: the module, its report and its short view. Only that module is imported.
+_PAGES = {
+    "Result": ("result", "page", "glance"),
+    "FrequentResult": ("frequent", "page", "glance"),
+    "Batch": ("batch", "page", "glance"),
+    "Comparison": ("comparison", "page", "glance"),
+    "TableComparison": ("comparison", "table_page", "table_glance"),
+    "RevisionStudy": ("revisions", "page", "glance"),
+    "RevisionStudies": ("revisions", "table_page", "table_glance"),
+    "ReleaseReport": ("release", "page", "page"),
 }
 
 
-def _makers(subject: object) -> Makers:
-    if type(subject) not in _PAGES:
+def _makers(subject: object) -> list[Callable[..., Page]]:
+    kind = type(subject)
+    if kind.__name__ not in _PAGES or not kind.__module__.startswith("amb."):
         raise InputError(
             "A report shows what amb.adjust, amb.adjust_many, amb.compare or amb.revisions "
-            f"returned; got {type(subject).__name__}."
+            f"returned; got {kind.__name__}."
         )
-    return _PAGES[type(subject)]
+    module, *names = _PAGES[kind.__name__]
+    return [getattr(import_module(f"{__name__}.{module}"), name) for name in names]
 
 
 def page_of(subject: object, options: Mapping[str, Any]) -> Page:

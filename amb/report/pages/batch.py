@@ -1,19 +1,23 @@
 """The report of a table of series: an overview, worst first, that leads to each one."""
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from amb.production.batch_result import Batch
 from amb.production.job import Kept
+from amb.production.workers import map_by_key
 from amb.report.chart import BLUE, GREY, days
 from amb.report.charts.time import UNIT
 from amb.report.html import date_format
 from amb.report.page import Block, Fact, Facts, Items, Page, Section, Text, part, table
-from amb.report.pages import frequent, result
+from amb.report.pages import page_of
 from amb.report.pages.overview import DETAILED, Detail, chosen_rows, overview
+from amb.results.pipeline import adjust
+from amb.settings.spec import Spec
 from amb.settings.spec_file import spec_text
 from amb.version import __version__
 from tramo.arrays import Array
@@ -73,15 +77,20 @@ def page(batch: Batch, detail: Detail = None) -> Page:
         subjects = list(set(subjects) & set(quality.index[quality["verdict"] != "good"]))
     detailed = set(chosen_rows(frame, detail, subjects))
     sketches = _sketches(batch, {row: x for row, x in kept.items() if row not in detailed})
-    page_of: Callable[[Any], Page] = frequent.page if batch._panel.is_frequent else result.page
-    listed = overview(
-        frame, columns, sorted(detailed), lambda label: page_of(batch[label]), sketches
+    inputs = {label: batch._input(str(label)) for label in quality.index[sorted(detailed)]}
+    pages = map_by_key(
+        _own_page, inputs, "Reporting", progress=False, workers=batch._workers, least_per_worker=1
     )
+    listed = overview(frame, columns, sorted(detailed), pages.__getitem__, sketches)
     sections = [Section("", _opening(batch))]
     if batch.plan.aggregates:
         sections.append(Section("Aggregates", [part("Aggregates", _aggregates, batch)]))
     sections.append(Section("Repeat this run", _repeat(batch)))
     return Page(*_heading(batch), sections, listed)
+
+
+def _own_page(run: tuple[pd.DataFrame, Spec]) -> Page:
+    return page_of(adjust(*run), {})
 
 
 def glance(batch: Batch) -> Page:

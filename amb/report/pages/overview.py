@@ -46,7 +46,7 @@ def overview(
     frame: pd.DataFrame,
     columns: Mapping[str, Mapping[str, Any]],
     detailed: Iterable[int],
-    page_of: Callable[[Hashable], Page],
+    page_of: Callable[[Hashable], Page | Failure],
     sketches: Mapping[str, Any] | None = None,
 ) -> Overview:
     """`frame` has a row for each series, in the order to show; `columns` goes by its names."""

@@ -1,11 +1,13 @@
 """The report of one series: the answer, the charts, the model, the tests and the spec."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from amb.frequent.result import FrequentResult
 from amb.production.measures import distance
 from amb.report.charts import checks, filters, series, structural, studies
 from amb.report.charts.time import name_of, period_name
@@ -15,6 +17,9 @@ from amb.results.result import Result
 from amb.settings.spec import METHODS
 from amb.settings.spec_file import spec_text
 from amb.version import __version__
+
+if TYPE_CHECKING:
+    from amb.frequent.result import FrequentResult
 
 Maker = tuple[str, Callable[[Result], Block]]  # with the title to show if it fails
 _TRANSFORMS = {"log": "Logs", "none": "Levels", "mixed": "Mixed", "logit": "Logit"}

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from dataclasses import fields
 
 import pytest
@@ -26,6 +28,14 @@ def test_the_demo_as_json(capsys):
 def test_a_missing_argument_is_bad_input(capsys):
     assert run(["adjust"]) == 2
     assert "Missing argument" in capsys.readouterr().err
+
+
+def test_a_command_imports_only_what_it_needs():
+    code = "import sys, amb.cli.app; amb.cli.app.application(['adjust']); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    loaded = set(done.stdout.split())
+    assert "amb.cli.adjust" in loaded
+    assert not loaded & {"amb.programs", "amb.studies", "amb.production.workspace", "matplotlib"}
 
 
 def test_version(capsys):

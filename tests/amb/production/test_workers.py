@@ -40,6 +40,14 @@ def test_two_processes_share_the_work_with_one_blas_thread_each(forking):
     assert all(pid != os.getpid() and threads == 1 for pid, threads in seen)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_the_first_item_can_warm_this_process_for_its_forks(forking, monkeypatch):
+    monkeypatch.setattr("amb.production.workers.can_fork", lambda: True)
+    pairs = list(map_in_workers(process_and_threads, range(20), workers=2, first_here=True))
+    assert sorted(position for position, _ in pairs) == list(range(20))
+    assert [position for position, (pid, _) in pairs if pid == os.getpid()] == [0]
+
+
 def test_a_small_batch_starts_no_process():
     assert {pid for _, (pid, _) in map_in_workers(process_and_threads, range(5))} == {os.getpid()}
 

@@ -6,7 +6,7 @@ from matplotlib import pyplot
 
 import amb
 from amb.report import plot
-from amb.report.charts import CHARTS, describe
+from amb.report.charts.catalogue import CHARTS, describe
 from amb.studies.comparison import Comparison
 from amb.studies.revisions import RevisionStudy
 

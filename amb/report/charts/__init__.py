@@ -1,0 +1,1 @@
+"""Each chart, described once as data. `catalogue` lists them by name."""
