@@ -29,7 +29,7 @@ class X11Settings:
     calendar_sigma: "none" takes sigma from the five years around; "all" gives each month its own,
         over all years; "significant" does so if Cochran's test tells the months apart; and a list
         of months or quarters, from 1, gives one sigma to those and one to the others.
-    exclude_forecasts: the extension has no part in the sigmas, and none of it counts as extreme.
+    exclude_forecasts: the extension has no part in the sigmas by which extremes are judged.
     exact_forecasts: the extension does not take the first values of an AR model as given.
     short_moving: a series of under five years keeps its seasonal filter, instead of a stable one.
     left_in: effects of the fit that serve only its forecasts, and stay in the series that X-11

@@ -9,14 +9,20 @@ from tramo.jit import kernel
 from tramo.span import Span
 
 
-def extreme_weights(deviations: Array, span: Span, limits: tuple[float, float]) -> Array:
+def extreme_weights(
+    deviations: Array, span: Span, limits: tuple[float, float], margins: tuple[int, int]
+) -> Array:
     """Weights that fall from 1 at the lower sigma limit to 0 at the upper.
 
     `deviations` are the irregulars less their neutral value. A calendar year's sigma is their
     root mean square over five years, taken a second time without those beyond the upper limit.
+    `margins` counts the points at the start and the end that take the nearest sigma, and have no
+    part in it.
     """
-    weights = np.ones(span.length)
-    _grade(np.abs(deviations), _windows(span), *limits, np.zeros(span.length, bool), weights)
+    weights, (before, after) = np.ones(span.length), margins
+    windows = _windows(span.extended(-after, -before)) + before
+    windows[0, 0], windows[-1, 1] = 0, span.length
+    _grade(np.abs(deviations), windows, *limits, np.zeros(span.length, bool), weights)
     return weights
 
 

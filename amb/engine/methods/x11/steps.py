@@ -100,7 +100,9 @@ class Steps:
     ) -> tuple[Array, Array, Sigma]:
         """The SI values with their extremes replaced, the replacements, and the sigma (B4, B9)."""
         irregular = self.arithmetic.irregular(si, seasonal(si, span, self.arithmetic))
-        sigma = settled(sigma, irregular - self.arithmetic.neutral, span)
+        before, after = self._margins
+        counted = irregular[before : span.length - after] - self.arithmetic.neutral
+        sigma = settled(sigma, counted, span.extended(-after, -before))
         weights = self._weights(irregular, span, sigma)
         replaced = replace_extremes(si, weights, span.period)
         return replaced, np.where(weights < 1, replaced, np.nan), sigma
@@ -110,7 +112,6 @@ class Steps:
         si = self.arithmetic.remove(d.tables[1], d.trend.values)
         if self.settings.calendar_sigma not in ("none", "significant"):
             whole, at = self.arithmetic.combine(si, c.tables[20]), slice(self.observed.stop)
-            si = whole.copy()
             si[at] = replace_extremes(whole[at], c.tables[17][at], self.span.period)
         return si
 
@@ -130,22 +131,21 @@ class Steps:
         mended = _make_positive(values, self.observed) if self.arithmetic.ratios else ()
         return Trend(values, henderson, ratio, mended, (*earlier, length))
 
-    def _weights(self, irregular: Array, span: Span, sigma: Sigma) -> Array:
-        if not self.settings.exclude_forecasts:
-            return self._graded(irregular, span, sigma)
-        # The first step lacks half a year at each end, of the extension or else of the series.
-        lost = span.start - self.span.start
-        first = max(self.observed.start - lost, 0)
-        stop = min(self.observed.stop - lost, span.length)
-        weights, part = np.ones(span.length), span.extended(stop - span.length, -first)
-        weights[first:stop] = self._graded(irregular[first:stop], part, sigma)
-        return weights
+    @property
+    def _margins(self) -> tuple[int, int]:
+        """How many irregulars at each end have no part in the sigmas.
 
-    def _graded(self, irregular: Array, span: Span, sigma: Sigma) -> Array:
-        deviations = irregular - self.arithmetic.neutral
+        As in X-13, they are as many in the first step, which lacks half a year at each end.
+        """
+        if not self.settings.exclude_forecasts:
+            return 0, 0
+        return self.observed.start, self.span.length - self.observed.stop
+
+    def _weights(self, irregular: Array, span: Span, sigma: Sigma) -> Array:
+        deviations, limits = irregular - self.arithmetic.neutral, self.settings.sigma_limits
         if sigma != "none":
-            return weights_by_group(deviations, span, sigma, self.settings.sigma_limits)
-        return extreme_weights(deviations, span, self.settings.sigma_limits)
+            return weights_by_group(deviations, span, sigma, limits, self._margins)
+        return extreme_weights(deviations, span, limits, self._margins)
 
     def _padded(self, inner: Array) -> Array:
         gap = np.full(self.span.period // 2, np.nan)
