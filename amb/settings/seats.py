@@ -14,6 +14,7 @@ class SeatsSettings:
     trend_modulus: RMOD, the least modulus of a root that goes to the trend.
     seasonal_degrees: EPSPHI, the greatest distance of a seasonal pair from a seasonal frequency.
     negative_modulus: SMOD, the least modulus of a negative root that goes to the seasonal.
+    pair_modulus: the least modulus of a pair of roots that goes to the seasonal.
     nonseasonal_modulus: the least modulus of a seasonal root in a model without a seasonal part.
     """
 
@@ -21,6 +22,7 @@ class SeatsSettings:
     trend_modulus: float | None = None
     seasonal_degrees: float | None = None
     negative_modulus: float | None = None
+    pair_modulus: float | None = None
     nonseasonal_modulus: float | None = None
 
     def __post_init__(self) -> None:

@@ -8,16 +8,18 @@ import numpy as np
 import seats
 from amb.engine.adjustment import Adjustment
 from amb.engine.conventions import CONVENTIONS, conventions_of
+from amb.programs.x13.decomposition import EXCLUDED_FORECASTS, as_x13_reads
 from seats.allocation import allocate
 from seats.bounds import bounded
 from seats.decomposition import split
 from seats.reduction import is_too_large
 from tramo.arima.polynomials import to_partials
+from tramo.identify.census.measures import ljung_box
 from tramo.regressors.mean import Mean
 
 # The Census program's limits.
 _MOST_OBSERVATIONS, _MOST_REGRESSORS, _LEAST_FOR_SEATS = 780, 80, 16
-_NEAR_THE_CIRCLE = 0.97
+_NEAR_THE_CIRCLE, _NEAR_QMAX = 0.97, 0.8
 
 
 def _estimator_caveats(adjustment: Adjustment) -> Iterator[str]:
@@ -75,6 +77,26 @@ def seats_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13 does not decompose a model with neither differences nor AR terms."
 
 
+def refit_caveats(adjustment: Adjustment, qmax: float) -> Iterator[str]:
+    """X-13's SEATS has residuals of its own, so a Q somewhat below the limit may pass it there."""
+    if (q := ljung_box(adjustment.preadjusted.fit.estimation)[0]) > _NEAR_QMAX * qmax:
+        yield (
+            f"The Ljung-Box Q is {q:.0f}. Above qmax = {qmax:g}, X-13's SEATS may estimate the "
+            "model again, fixed values too, and give other figures. A large qmax prevents that."
+        )
+
+
+def trend_caveats(adjustment: Adjustment) -> Iterator[str]:
+    """X-13 corrects the log-additive trend by the level of all seasonal factors."""
+    x11, fit = adjustment.spec.x11, adjustment.preadjusted.fit
+    if (
+        x11
+        and x11.mode == "log-additive"
+        and any(r.component == "seasonal" for r in fit.regressors)
+    ):
+        yield "Beside seasonal regressors, X-13's log-additive trend and irregular can differ."
+
+
 def _snapped_otherwise(ar: Sequence[float], seasonal_ar: Sequence[float]) -> bool:
     """Only unit roots at frequency zero, of AR orders 1 and 2, are snapped here too."""
     limit = CONVENTIONS["x13"].ar_snap
@@ -127,9 +149,11 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
 def _root_caveats(adjustment: Adjustment) -> Iterator[str]:
     preadjusted = adjustment.preadjusted
     ours = preadjusted.decomposed[0]
-    theirs = conventions_of(replace(adjustment.spec, conventions="x13")).decomposed(
-        preadjusted.fit.model
-    )[0]
+    spec = adjustment.spec
+    written = replace(
+        spec, conventions="x13", seats=spec.seats and as_x13_reads(spec.seats.given())
+    )
+    theirs = conventions_of(written).decomposed(preadjusted.fit.model)[0]
     if ours.model != theirs.model:
         yield f"amb decomposed {ours.model}; under X-13's bounds that is {theirs.model}."
     elif not _same_roots(ours, theirs):
@@ -151,8 +175,13 @@ def _x11_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13's X-11 refuses all but monthly and quarterly series."
     if adjustment.split().pseudo_additive and (fit.regressors or spec.priors):
         yield "X-13 refuses the pseudo-additive mode beside regression effects or priors."
+    yield from trend_caveats(adjustment)
     if adjustment.preadjusted.conventions.true_seven:
         yield "X-13 gives some Henderson filters other end weights than JDemetra+'s conventions."
+    if spec.x11 and spec.x11.exclude_forecasts:
+        yield EXCLUDED_FORECASTS
+    if spec.x11 and (spec.x11.mode, spec.x11.calendar_sigma) == ("log-additive", "significant"):
+        yield "X-13 passes over calendarsigma = signif in the mode logadd."
     if spec.x11 and spec.x11.exact_forecasts:
         yield "X-13 has no exact forecasts to extend the series with."
     if spec.x11 and (spec.x11.chosen_seasonal != "auto" or spec.x11.chosen_hendersons):

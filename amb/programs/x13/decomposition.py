@@ -1,11 +1,13 @@
 """The x11 and seats specs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from amb.programs.x13.series import Source
 from amb.programs.x13.syntax import Block, Blocks, periods_by_name
 from amb.settings.seats import SeatsSettings
 from amb.settings.x11 import LONGEST_EXTENSION, LONGEST_HENDERSON, X11Settings
+from seats import CENSUS_RULES
 from tramo import InputError
 
 MODES = {
@@ -21,7 +23,11 @@ SEASONAL_FILTERS = {
     "msr": "auto",
 }
 CALENDAR_SIGMAS = {"none": "none", "all": "all", "signif": "significant"}
-ROOT_RULES = {"xl": "ma_bound", "rmod": "trend_modulus", "epsphi": "seasonal_degrees"}
+ROOT_RULES = {"rmod": "trend_modulus", "epsphi": "seasonal_degrees"}
+EXCLUDED_FORECASTS = (
+    "Under excludefcst X-13 can give an extreme forecast the weight -1, or a month the sigma of "
+    "another. amb does neither, so the figures can differ."
+)
 
 
 def x11_settings(
@@ -36,6 +42,11 @@ def x11_settings(
         "exclude_forecasts": block.says_yes("excludefcst"),
         "short_moving": block.says_yes("sfshort"),
     }
+    if (settings["mode"], settings["calendar_sigma"]) == ("log-additive", "significant"):
+        settings["calendar_sigma"] = "none"
+        notes.append("calendarsigma = signif was passed over, as X-13 does in the mode logadd.")
+    if settings["exclude_forecasts"]:
+        notes.append(EXCLUDED_FORECASTS)
     if seasonalma := block.get("seasonalma"):
         filters = [SEASONAL_FILTERS[word] for word in seasonalma.words(SEASONAL_FILTERS)]
         if len(filters) not in (1, period):
@@ -82,9 +93,22 @@ def _calendar_sigma(block: Block, period: int) -> str | list[int]:
     return [names[name] for name in months.words(names)] if months else CALENDAR_SIGMAS[word]
 
 
-def seats_settings(block: Block) -> SeatsSettings | None:
+def seats_settings(block: Block, notes: list[str]) -> SeatsSettings | None:
+    if (xl := block.get("xl")) and xl.number() != CENSUS_RULES.ma_bound:
+        notes.append(
+            f"MA roots were bounded at {CENSUS_RULES.ma_bound}, as X-13 bounds them whatever xl "
+            f"says. seats={{'ma_bound': {xl.number():g}}} in a Spec sets the bound."
+        )
     given = {ours: a.number() for theirs, ours in ROOT_RULES.items() if (a := block.get(theirs))}
     try:
-        return SeatsSettings(**given) if given else None
+        return as_x13_reads(given)
     except InputError as error:
         raise block.error(str(error)) from None
+
+
+def as_x13_reads(given: Mapping[str, float]) -> SeatsSettings | None:
+    """Those that a file can state. X-13 holds negative roots and seasonal pairs to rmod too."""
+    kept = {name: x for name, x in given.items() if name in ROOT_RULES.values()}
+    if "trend_modulus" in kept:
+        kept |= dict.fromkeys(("negative_modulus", "pair_modulus"), kept["trend_modulus"])
+    return SeatsSettings(**kept) if kept else None

@@ -114,6 +114,7 @@ def _seats(spec: Spec) -> Arguments:
     rules = {theirs: repr(given[ours]) for theirs, ours in ROOT_RULES.items() if ours in given}
     return {
         "noadmiss": "no" if spec.inadmissible == "refuse" else "yes",
+        "qmax": "99999",  # so that it does not estimate the model again
         **rules,
         "save": "(s10 s11 s12 s13 s16)",
     }

@@ -12,6 +12,7 @@ from amb.programs.x13.syntax import Argument, Block, Blocks
 from amb.programs.x13.terms import STOCK_DAYS, TRADING_DAYS, Terms, add_variable
 from amb.series.effects import Regressor
 from tramo import Span
+from tramo.identify.census.rules import TESTS
 from tramo.regressors.outliers import Outlier
 
 HOLIDAY_TYPES = ("holiday", "holiday2", "holiday3", "holiday4", "holiday5")
@@ -109,12 +110,12 @@ def _add_tests(terms: Terms, block: Block, tests: Argument, series: Block) -> No
     terms.options["pretest"] = [*named, *(terms.user_types if "user" in tested else ())]
     terms.rules["present"] = present
     if margins := block.get("aicdiff"):
-        entries = dict(zip(words, margins.entries(), strict=False))
-        if len(margins.entries()) == 1:
-            entries = dict.fromkeys(words, margins.one())
-        terms.rules["margins"] = {
-            _TESTS.get(word, "trading_days"): margins.number(x) for word, x in entries.items() if x
-        }
+        # Whatever aictest lists, the places stand for td, lom or lpyear, easter and user.
+        entries = margins.entries() * (len(TESTS) if len(margins.entries()) == 1 else 1)
+        if len(entries) > len(TESTS):
+            raise margins.error("it takes one value, or those for td, lom, easter and user.")
+        pairs = zip(TESTS, entries, strict=False)
+        terms.rules["margins"] = {name: margins.number(x) for name, x in pairs if x}
     if level := block.get("pvaictest"):
         if not 0 < level.number() < 1:
             raise level.error("it must lie between 0 and 1.")

@@ -10,7 +10,7 @@ import pandas as pd
 from amb.engine.annual_totals import negative_note
 from amb.io.output.targets import PathLike
 from amb.programs.x13 import vocabulary
-from amb.programs.x13.caveats import estimation_caveats, seats_caveats
+from amb.programs.x13.caveats import estimation_caveats, refit_caveats, seats_caveats, trend_caveats
 from amb.programs.x13.data import Folder
 from amb.programs.x13.output.saving import table_texts
 from amb.programs.x13.series import Source, read_series
@@ -23,6 +23,8 @@ from tramo.arrays import Array
 from tramo.errors import naming
 from tramo.identify.census.choosing import NONE_PASSED
 from tramo.regarima import RegArima
+
+_USUAL_QMAX = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,10 @@ class Run:
             job = replace(job, output=replace(job.output, horizon=0, backcasts=0))
         adjustment = result.adjustment
         notes += estimation_caveats(adjustment) if has_model(blocks) else []
-        notes += seats_caveats(adjustment) if blocks["seats"] else []
+        notes += trend_caveats(adjustment)
+        if seats := blocks["seats"]:
+            qmax = limit.number() if (limit := seats.get("qmax")) else _USUAL_QMAX
+            notes += [*seats_caveats(adjustment), *refit_caveats(adjustment, qmax)]
         if job.force:
             forced = job.force.applied(adjustment)
             sa, span = adjustment.values()["sa"], adjustment.observed.span

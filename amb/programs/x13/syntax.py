@@ -118,7 +118,7 @@ class Argument:
         if (word := token.text.lower()) not in choices:
             raise self.error(
                 f"{shown(token.text)} is not supported; amb takes {', '.join(choices)}."
-                + suggestion(word[:40], choices),
+                + ("" if word.isdigit() else suggestion(word[:40], choices)),
                 token,
             )
         return word

@@ -11,10 +11,11 @@ from amb.programs.x13.forcing import Force, read_force
 from amb.programs.x13.output.requests import Output, read_output
 from amb.programs.x13.regression import left_in, read_regression
 from amb.programs.x13.series import Source, read_priors, read_transform
-from amb.programs.x13.syntax import Blocks
+from amb.programs.x13.syntax import Argument, Blocks
 from amb.programs.x13.terms import Terms
+from amb.results.pipeline import adjust
 from amb.settings.spec import Spec
-from amb.settings.x11 import LONGEST_EXTENSION, X11Settings
+from amb.settings.x11 import LONGEST_EXTENSION
 from tramo import InputError
 from tramo.arima.model import AIRLINE
 from tramo.identify.census.rules import X13Rules
@@ -55,16 +56,18 @@ def translate(blocks: Blocks, folder: Folder, source: Source) -> Job:
         method="x11" if x11 else "seats",
         conventions="x13",
         transform=transform,
-        constant=_constant(blocks, transform, x11),
         priors=read_priors(blocks["transform"], folder, source.span, ratios),
         tc_rate=choices.tc_rate(blocks),
         x11=x11,
-        seats=seats_settings(blocks["seats"]),
+        seats=seats_settings(blocks["seats"], notes),
         inadmissible="replace" if blocks["seats"].says_yes("noadmiss", "yes") else "refuse",
         x13=_rules(blocks, rules | terms.rules, transform),
         **options,
     )
     _check_mode(blocks, spec)
+    _check_estimation(blocks, spec)
+    if constant := blocks["transform"].get("constant"):
+        spec = _with_constant(spec, constant, source, notes)
     if not (blocks["x11"] or blocks["seats"]):
         notes.append("The file asks for no adjustment; the components are those of SEATS.")
     behind = x11.extension(period)[0] if x11 else backcasts(blocks, source, notes)
@@ -116,12 +119,39 @@ def _check_mode(blocks: Blocks, spec: Spec) -> None:
         )
 
 
-def _constant(blocks: Blocks, transform: str, x11: X11Settings | None) -> float:
-    if not (constant := blocks["transform"].get("constant")):
-        return 0.0
-    if transform != "log" or (x11 and x11.mode not in _RATIOS):
-        raise constant.error("it is supported in logs and multiplicative adjustments only.")
-    return constant.number()
+def _check_estimation(blocks: Blocks, spec: Spec) -> None:
+    """Arguments that change X-13's figures only beside certain others."""
+    estimate, largest = blocks["estimate"], spec.order_limits.most
+    # The likelihood that is exact for the MA terms is exact, if there are no others.
+    if estimate.word("exact", ("arma", "ma"), "arma") == "ma" and (largest.p or largest.P):
+        raise estimate.arguments["exact"].error("ma is supported only without AR terms.")
+    if blocks["pickmdl"] and estimate.says_yes("outofsample"):
+        raise estimate.arguments["outofsample"].error("beside pickmdl only no is supported.")
+    exclude = blocks["forecast"].get("exclude")
+    if exclude and exclude.number() and not blocks["x11"]:
+        raise exclude.error("it is supported only beside x11, where X-13 ignores it.")
+
+
+def _with_constant(spec: Spec, constant: Argument, source: Source, notes: list[str]) -> Spec:
+    """X-13 adds it before all else, so also before it chooses between logs and levels."""
+    if spec.transform == "auto":
+        fit = adjust(source.y + constant.number(), spec).adjustment.preadjusted.fit
+        spec = replace(spec, transform="log" if fit.log else "none")
+        notes.append(f"{'Logs' if fit.log else 'Levels'} were chosen for the series plus constant.")
+    mode, least = spec.x11.mode if spec.x11 else "auto", spec.order_limits.least
+    if spec.transform == "log" and mode in ("auto", *_RATIOS):
+        return replace(spec, constant=constant.number())
+    absorbed = least.d or least.D or spec.mean
+    if spec.transform != "none" or mode not in ("auto", "additive") or not absorbed:
+        raise constant.error(
+            "it is supported in logs with a multiplicative adjustment, and in levels with an "
+            "additive one whose model has a difference or const."
+        )
+    notes.append(
+        "The constant was left out, since it changes no adjustment in levels. X-13's forecasts "
+        "would include it."
+    )
+    return spec
 
 
 def seats_horizon(period: int) -> int:

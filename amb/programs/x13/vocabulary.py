@@ -17,11 +17,11 @@ _READ = {
     "arima": "model ar ma",
     "automdl": "diff checkmu maxorder maxdiff mixed acceptdefault",
     "pickmdl": "file method identify fcstlim qlim overdiff",
-    "estimate": "maxiter",
-    "forecast": "maxlead maxback probability",
+    "estimate": "maxiter exact outofsample",
+    "forecast": "maxlead maxback probability exclude",
     "x11": "mode seasonalma trendma sigmalim calendarsigma sigmavec final keepholiday sfshort "
     "excludefcst appendfcst appendbcst",
-    "seats": "appendfcst xl rmod epsphi noadmiss",
+    "seats": "appendfcst xl rmod epsphi noadmiss qmax",
     "force": "type rho lambda target start usefcst round",
 }
 # These change only what X-13 prints, or how it searches and iterates.
@@ -33,9 +33,9 @@ _PASSED_OVER = {
     "arima": "title",
     "automdl": TUNING,
     "pickmdl": "bcstlim",
-    "estimate": "tol nltol maxnliter outofsample",
+    "estimate": "tol nltol maxnliter",
     "x11": "title print1stpass taper",
-    "seats": "out tabtables printphtrf finite hpcycle hplan hptarget hprmls qmax maxit epsiv",
+    "seats": "out tabtables printphtrf finite hpcycle hplan hptarget hprmls maxit epsiv",
     "force": "mode indforce",
 }
 _EVERYWHERE = ("print", "save", "savelog")
@@ -44,8 +44,8 @@ _ONLY = {
     "transform": {"temppriortrend": ["no"]},
     "regression": {"eastermeans": ["yes"], "chi2test": ["no"], "testalleaster": ["no"]},
     "pickmdl": {"mode": ["fcst"], "outofsample": ["no"]},
-    "estimate": {"exact": ["arma"], "parms": ["estimated"]},
-    "forecast": {"exclude": ["0"], "lognormal": ["no"]},
+    "estimate": {"parms": ["estimated"]},
+    "forecast": {"lognormal": ["no"]},
     "x11": {"type": ["sa"], "shrink": ["none"], "true7term": ["no"], "centerseasonal": ["no"]},
     "seats": {"bias": ["1"], "statseas": ["no"]},
 }

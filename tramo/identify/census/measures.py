@@ -51,16 +51,21 @@ def robust_deviation(fit: Fit) -> float:
     return float(np.median(np.abs(shocks(fit)[-fit.rows.shape[1] :]))) / 0.6745
 
 
-def ljung_box_p_value(fit: Fit) -> float:
-    """Over 24 lags for months, and three years for longer periods."""
+def ljung_box(fit: Fit) -> tuple[float, int]:
+    """Q and its number of lags: 24 for months, and three years for longer periods."""
     e = shocks(fit)[-fit.rows.shape[1] :]
     e, n, period = e - e.mean(), len(e), fit.model.period
     lags = range(1, min(24 if period == 12 else 3 * period, n - 1) + 1)
     if fit.exact or not e.any():
-        return 1.0
+        return 0.0, len(lags)
     q = n * (n + 2) * sum((e[lag:] @ e[:-lag] / (e @ e)) ** 2 / (n - lag) for lag in lags)
+    return float(q), len(lags)
+
+
+def ljung_box_p_value(fit: Fit) -> float:
+    q, lags = ljung_box(fit)
     free = len(fit.model.orders.coefficient_names - fit.sample.fixed.keys())
-    return float(chdtrc(max(len(lags) - free, 1), q))
+    return float(chdtrc(max(lags - free, 1), q))
 
 
 def forecast_error(fitted: RegArima) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from amb.programs.x13.output import model
 from amb.programs.x13.output.layout import fortran, plain
 from amb.programs.x13.running import Run
+from amb.programs.x13.series import read_transform
 from amb.programs.x13.variables import variable_name
 from amb.results.x11_details import X11Details
 from amb.version import __version__
@@ -39,9 +40,10 @@ def _general(run: Run, stem: str) -> Entries:
     chosen = (
         "Logit(y)" if spec.transform == "logit" else "Log(y)" if fit.log else "No transformation"
     )
+    automatic = read_transform(run.blocks["transform"]) == "auto"
     if run.has_model:
-        yield "transform", "Automatic selection" if spec.transform == "auto" else chosen
-    if spec.transform == "auto":
+        yield "transform", "Automatic selection" if automatic else chosen
+    if automatic:
         yield "aictrans", chosen
     yield "nfcst", output.horizon
     yield "ciprob", f"{output.coverage:.6f}"

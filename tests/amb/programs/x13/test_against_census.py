@@ -7,9 +7,12 @@ from tests.amb.programs.x13.files import (
     AIRLINE,
     LEVELS,
     LOGS,
+    OPEN_CHOICES,
     assert_both_agree,
+    choices,
     listed,
     series_spec,
+    stand_in,
 )
 from tests.census import run_spec
 from tests.real import real_series
@@ -38,6 +41,14 @@ def users(kinds):
 def priors(function, mode, values):
     kinds = f"type=(permanent temporary) mode=({mode} {mode})"
     return f"transform{{function={function} {kinds} data={listed(values)}}}\n"
+
+
+def x11(arguments):
+    return X11.replace("{", "{" + arguments + " ")
+
+
+def seats(arguments):
+    return SEATS.replace("{", "{" + arguments + " ")
 
 
 def force(arguments):
@@ -112,6 +123,45 @@ FILES = {
     "seasonal AR": (AIR, "", LOGS + arima("(0 1 1)(1 0 0)") + SEATS),
     "log-additive": (AIR, "", TD + "x11{mode=logadd save=(d11 d12 d16 d18) appendfcst=yes}\n"),
     "pseudo-additive": ("UKgas", "", AIRLINE + "x11{mode=pseudoadd save=(d10 seasadj)}\n"),
+    "fixed seasonal": (
+        AIR,
+        "",
+        LOGS + arima("(0 1 0)(1 0 0)") + regression("seasonal const") + X11,
+    ),
+    "high lags": (AIR, "", LOGS + arima("([1 4] 1 0)(2 1 0)") + regression("sceaster[4]") + X11),
+    "US holidays": (
+        "auscafe",
+        "",
+        LOGS + AIRLINE + regression("labor[9] thank[1] easter[8]") + X11,
+    ),
+    "stock with one coefficient": (
+        "elecequip",
+        "type=stock",
+        LOGS + AIRLINE + regression("tdstock1coef[31] easterstock[8]") + X11,
+    ),
+    "regimes": (
+        AIR,
+        "",
+        LOGS + arima("(0 1 1)") + regression("seasonal/1955.1/ td1coef//1954.1/") + X11,
+    ),
+    "shapes": (
+        AIR,
+        "",
+        LOGS + AIRLINE + regression("qd1953.1-1954.1 qi1957.1-1957.9 tc1951.5", "tcrate=.5") + X11,
+    ),
+    "final": (AIR, "", LOGS + AIRLINE + regression("ao1951.5 ls1953.6") + x11("final=(ao ls)")),
+    "noapply": (AIR, "", LOGS + AIRLINE + regression("td ao1951.5", "noapply=td") + X11),
+    "sigma by quarter": ("UKgas", "", LOGS + AIRLINE + x11("calendarsigma=all")),
+    "sigma by test": ("a10", "", LOGS + AIRLINE + x11("calendarsigma=signif")),
+    "sigma by test in logs": ("a10", "", LOGS + AIRLINE + x11("calendarsigma=signif mode=logadd")),
+    "sigma without forecasts": (AIR, "", LOGS + AIRLINE + x11("excludefcst=yes")),
+    "constant before the choice": (AIR, "", "transform{function=auto constant=45}" + AIRLINE + X11),
+    "rmod": (AIR, "", LOGS + arima("(1 1 1)(0 1 1)", "ar=-.6f ma=(.1f .5f)") + seats("rmod=.7")),
+    "epsphi": (
+        AIR,
+        "",
+        LOGS + arima("(2 1 1)(0 1 1)", "ar=(.1f -.49f) ma=(.3f .5f)") + seats("epsphi=6"),
+    ),
     "denton": (AIR, SHORT, TD + X11 + force("start=oct target=calendaradj")),
     "denton without forecasts": (AIR, SHORT, TD + X11 + force("type=denton usefcst=no")),
     "regression for totals": (AIR, SHORT, TD + SEATS + force("rho=0.8 lambda=1")),
@@ -158,6 +208,28 @@ def test_two_monthly_periods(tmp_path):
     y = real_series(AIR).to_numpy().reshape(-1, 2).sum(axis=1)
     text = f"series{{start=1949.1 period=6 data={listed(y)}}}\n"
     assert_both_agree(tmp_path, text + LOGS + AIRLINE + regression("ao1955.3") + FIT + SEATS)
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "specs"),
+    [
+        *((name, "", OPEN_CHOICES) for name in (AIR, "UKDriverDeaths", "h02", "UKgas")),
+        ("elecequip", "type=stock", OPEN_CHOICES),
+        (AIR, "", LOGS + AIRLINE + "regression{aictest=td1coef}"),
+        (AIR, "", LOGS + AIRLINE + regression("td easter[3]", "aictest=(td easter)")),
+        (AIR, "", LOGS + AIRLINE + "regression{aictest=(easter td) aicdiff=(0,,30)}"),
+        (AIR, "", LOGS + AIRLINE + "outlier{types=all critical=(3,2.8,) method=addall}"),
+        (AIR, "", LOGS + "pickmdl{}\nregression{aictest=td}\noutlier{}"),
+    ],
+    ids=range(10),
+)
+def test_open_choices_are_the_census_programs(name, more, specs, tmp_path):
+    text = series_spec(name, more) + specs + "\nx11{save=d11}"
+    ours, census = stand_in(tmp_path, text), run_spec(text)
+    assert choices(ours) == choices(census)
+    assert ours.diagnostics["arimamdl"] == census.diagnostics["arimamdl"]
+    # X-13 stops its iterations early.
+    np.testing.assert_allclose(ours.table("d11"), census.table("d11"), rtol=1e-3)
 
 
 @pytest.mark.parametrize("n", [1, 5, 60, 137])

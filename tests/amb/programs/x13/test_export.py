@@ -120,7 +120,7 @@ def test_gaps_keep_the_exact_estimates(options, tmp_path):
 
 
 def test_an_automatic_run(tmp_path):
-    result = amb.adjust(real_series(AIR), arima="(0 1 ?)(0 1 ?)")
+    result = amb.adjust(real_series(AIR), arima="(0 1 ?)(0 1 ?)", disturbances="none")
     assert_reproduced(result, tmp_path)
     assert "with priors" in comment(result)
 
@@ -135,6 +135,8 @@ def test_an_automatic_run(tmp_path):
         ({"coefficients": {"sma1": -0.98}}, "under X-13's bounds"),
         ({"coefficients": {"sma1": 0.5}}, "no admissible decomposition"),
         ({"arima": "(1 1 1)(0 1 1)", "coefficients": {"ar1": 0.6}}, "shares the AR roots"),
+        ({"noisy_months": [2]}, "X-13 has no variances that change over time"),
+        ({"coefficients": {"sma1": -0.93}, "seats": {"ma_bound": 0.9}}, "under X-13's bounds"),
         ({"mean": True}, "plain mean"),
         ({"arima": "(1 1 0)(0 1 1)"}, "first values of an AR model"),
         ({"regressors": USERS["trend"]}, "known only from 1949-01 to 1961-06"),

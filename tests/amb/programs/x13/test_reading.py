@@ -2,14 +2,24 @@
 
 import re
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import amb
 from amb import InputError
 from amb.programs.x13 import read_spc, run_spc
 from amb.programs.x13.syntax import MAX_TOKENS, parse
-from tests.amb.programs.x13.files import AIRLINE, LOGS, listed, run_here, series_spec
+from tests.amb.programs.x13.files import (
+    AIRLINE,
+    LOGS,
+    listed,
+    run_here,
+    series_spec,
+    spec_with_data,
+)
+from tests.real import real_series
 
 SERIES = series_spec("USAccDeaths").replace("\n", " ") + "\n"  # all in line 1
 WHOLE = f"""# Every spec that is read
@@ -55,6 +65,35 @@ def test_an_automatic_file_runs_and_says_whose_choices_it_has(tmp_path):
     assert spec_of(tmp_path, "automdl{diff=(1 1)}").arima == "(? 1 ?)(? 1 ?)"
 
 
+def test_a_file_gets_none_of_ambs_own_treatments(tmp_path):
+    collapsed, closed = real_series("auscafe")[-144:], real_series("USAccDeaths")
+    collapsed.iloc[100:112] *= np.random.default_rng(0).uniform(0.2, 0.9, 12)
+    closed[closed.index.month == 8] = 0
+    specs = "transform{function=auto} regression{aictest=td} automdl{} outlier{} seats{}"
+    own = "turbulent noisy_months volatility_changes seasonal_breaks closed_seasons month_groups"
+    for y, option in ((collapsed, "turbulent"), (closed, "closed_seasons")):
+        assert getattr(amb.adjust(y).frozen_spec(), option) not in ((), "none")
+        frozen = run_here(tmp_path, spec_with_data(y) + specs).result.frozen_spec()
+        assert all(getattr(frozen, name) in ((), "none", None) for name in own.split())
+
+
+@pytest.mark.parametrize(
+    ("specs", "words"),
+    [
+        ("arima{model=(0 1 1)(1 1 1)} x11{}", "stop short of the maximum"),
+        ("arima{model=(0 1 1)(0 1 1) ma=(.4f -.4f)} seats{}", "no admissible decomposition"),
+        ("arima{model=(0 1 1)(0 1 1) ma=(-.5f .1f)} seats{}", "qmax = 50"),
+        (AIRLINE + "seats{xl=0.9}", "whatever xl says"),
+        (AIRLINE + "x11{excludefcst=yes}", "the weight -1"),
+        (AIRLINE + "regression{variables=so1955.3} x11{mode=logadd}", "log-additive trend"),
+    ],
+)
+def test_the_notes_say_where_x13_would_differ(specs, words, tmp_path):
+    start = series_spec("AirPassengers") + LOGS
+    assert words in " ".join(run_here(tmp_path, start + specs).notes)
+    assert not run_here(tmp_path, start + AIRLINE + "seats{}").notes
+
+
 def test_printing_is_passed_over(tmp_path):
     plain = run_here(tmp_path, SERIES + AIRLINE + "seats{save=s11}")
     printing = "seats{print=(none +s11) savelog=all out=0 save=(s11 wkf)} check{print=all}"
@@ -93,7 +132,10 @@ def test_encodings_and_line_ends(encoding, tmp_path):
         ("arima{model=(0 1 1)(0 1 1) ma=(0.3f)}", "1 values for 2 coefficients"),
         ("x11{} regression{variables=td}" + AIRLINE, "a model in levels"),
         ("seats{bias=0}" + AIRLINE, "seats{bias}"),
-        ("estimate{exact=ma}" + AIRLINE, "estimate{exact}"),
+        ("estimate{exact=ma} arima{model=(1 1 0)}", "estimate{exact}"),
+        ("estimate{outofsample=yes} pickmdl{}", "estimate{outofsample}"),
+        ("forecast{exclude=3}" + AIRLINE, "forecast{exclude}"),
+        ("transform{constant=5} arima{model=(1 0 0)}", "transform{constant}"),
         ("outlier{critical=(3, 1)}" + AIRLINE, "outlier{critical}"),
         ("regression{variables=labour[8]}" + AIRLINE, "'labour[8]' is none of"),
         ("regression{variables=(td lpyear)}" + AIRLINE, "repeats an effect"),
