@@ -4,6 +4,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,9 +12,9 @@ from typer import Option
 
 from amb.cli.commands import flags_in
 from amb.cli.console import Console, shortened
-from amb.io import FORMATS, check_targets, write_tables
+from amb.io import FORMATS, check_targets
 from amb.io.output.targets import PathLike, replacing
-from amb.io.output.writing import Frames, table_paths
+from amb.io.output.writing import Frames, table_paths, write_draft
 from amb.series.formats import WIDTH
 from tramo.errors import InputError
 
@@ -57,14 +58,15 @@ class Output:
     ) -> list[Path]:
         """Writes all of the files or none, and never over one in `protect`."""
         texts = texts or {}
-        with replacing(self.paths((), texts), protect=protect) as drafts:
-            for draft, text in zip(drafts, texts.values(), strict=True):
-                if callable(text):
-                    text(draft)
+        paths = self.paths(tables, texts)
+        writers = [partial(write_draft, frames=x, format=self.format) for x in tables.values()]
+        with replacing(paths, protect=protect) as drafts:
+            for draft, content in zip(drafts, [*writers, *texts.values()], strict=True):
+                if callable(content):
+                    content(draft)
                 else:
-                    draft.write_text(text, encoding="utf-8", newline="")
-            write_tables(self.directory, tables, self.format, protect=protect)
-        return self.paths(tables, texts)
+                    draft.write_text(content, encoding="utf-8", newline="")
+        return paths
 
 
 @dataclass(frozen=True, kw_only=True)

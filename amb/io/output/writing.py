@@ -44,8 +44,13 @@ def write_tables(
     paths = table_paths(directory, tables, format)
     with replacing(paths, protect=protect) as drafts:
         for draft, frames in zip(drafts, tables.values(), strict=True):
-            _WRITERS[format](draft, _chunks(frames, _LEAST_ROWS.get(format, 32)))
+            write_draft(draft, frames, format)
     return paths
+
+
+def write_draft(draft: Path, frames: Frames, format: str) -> None:
+    """Writes one table to a path that `replacing` gave."""
+    _WRITERS[format](draft, _chunks(frames, _LEAST_ROWS.get(format, 32)))
 
 
 def check_tables(

@@ -175,6 +175,22 @@ def test_a_stop_while_writing_leaves_no_file(cli, monkeypatch, error, status):
     assert written() == []
 
 
+@pytest.mark.parametrize("locked", ["quality.csv", "series_sa.csv"])
+def test_a_file_that_is_open_in_excel_leaves_all_files_old(cli, monkeypatch, locked):
+    cli("adjust data.csv -o out --cruncher --columns s0,s1")
+    before, replace = {path: path.read_bytes() for path in Path("out").iterdir()}, os.replace
+
+    def as_on_windows(source, target):
+        if Path(target).name == locked:
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr("os.replace", as_on_windows)
+    status, _, err = cli("adjust data.csv -o out --cruncher")
+    assert (status, locked in err) == (2, True)
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
