@@ -76,8 +76,39 @@ def test_the_files_take_the_form_of_the_stored_ones(office, tmp_path):
     assert sa["air"].index[0] == "1949-01-31"
     header, row, _ = csv.reader((monthly / "demetra_m.csv").read_text("utf-8").splitlines())
     assert header == ["", "n", "out(1)", "", "", "unknown", "arima.q", "m7"]
-    assert row[:3] + row[5:] == ["air", "141", "AO (1951-05)", "", "1", ""]
+    assert row[:3] + row[5:] == ["air", "141", "AO (5-1951)", "", "1", ""]
     assert float(row[3]) == expected(office).model.coefficients.loc["AO1951-05", "estimate"]
+
+
+def matrix_like(header, tmp_path, second=""):
+    """The row of the airline series under this header, and the run that it is from."""
+    (tmp_path / "demetra_m.csv").write_text(f";{header}\n{second}")
+    AIRLINE.rename("air").to_csv(tmp_path / "air.csv")
+    flags = "--cruncher-like", tmp_path, "--no-report", "--method", "x11"
+    assert amb_("adjust", tmp_path / "air.csv", "-o", tmp_path / "out", *flags) == 0
+    row = (tmp_path / "out" / "demetra_m.csv").read_text().splitlines()[1].split(";")[1:]
+    cells = [float(cell.replace(",", ".")) if cell else None for cell in row]
+    return cells, amb.adjust(AIRLINE, method="x11")
+
+
+def test_short_names_that_repeat_are_told_apart(tmp_path):
+    """The first bp is the Box-Pierce test, and the last q is a grade with its value."""
+    cells, result = matrix_like("mean;bp;p;d;q;bp;bd;bq;m7;q;q;", tmp_path)
+    own = [result.details.m["M7"], result.details.q]
+    assert cells == [None, None, *result.model.orders[:6], *own, None, None]
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_each_version_has_its_own_places_for_a_p_value(tmp_path, version):
+    header = "residuals.lb;residuals.lb2;;;diagnostics.td-sa-last;diagnostics.qs test on i;"
+    day = "2000-01-31" if version == 2 else "2000-01-01"
+    cells, result = matrix_like(header, tmp_path, f"a;{day}")
+    tests = result.diagnostics.quality_row()
+    squares = [tests["mcleod_li"], tests["mcleod_li_p"]]
+    assert cells[0] == tests["ljung_box"]
+    assert cells[1:4] == ([None, *squares] if version == 2 else [*squares, None])
+    assert cells[4] == tests["sa_trading_days_recent" + "_p" * (version == 2)]
+    assert cells[5:] == [None, tests["irregular_qs_p"]]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,9 @@ from tramo.regressors.calendar import Easter, TradingDays
 
 SERIES = ("y", "sa", "t", "s", "i", "ycal")
 Cells = tuple[Any, ...]
-_TESTS = {
+TESTS = {  # amb's name of each, by the cruncher's
+    "residuals.skewness": "skewness",
+    "residuals.kurtosis": "kurtosis",
     "residuals.lb": "ljung_box",
     "residuals.lb2": "mcleod_li",
     "diagnostics.seas-sa-qs": "sa_qs",
@@ -122,13 +124,15 @@ def _model(result: Result) -> dict[str, Cells]:
 def _tests(result: Result) -> dict[str, Cells]:
     tests = result.diagnostics.quality_row()
     row: dict[str, Cells] = {
-        theirs: (tests.get(ours), tests.get(f"{ours}_p")) for theirs, ours in _TESTS.items()
+        theirs: (tests.get(ours), tests.get(f"{ours}_p")) for theirs, ours in TESTS.items()
     }
     residuals = result.adjustment.preadjusted.fit.residuals
-    if len(residuals) and (deviation := residuals.std()):
-        scaled = (residuals - residuals.mean()) / deviation
-        for name, power in (("skewness", 3), ("kurtosis", 4)):
-            row[f"residuals.{name}"] = float(np.mean(scaled**power)), tests.get(f"{name}_p")
+    deviation = residuals.std() if len(residuals) else 0.0
+    for name, power in (("skewness", 3), ("kurtosis", 4)):  # the moment itself, in place of its t
+        moment = (
+            np.mean(((residuals - residuals.mean()) / deviation) ** power) if deviation else None
+        )
+        row[f"residuals.{name}"] = moment, tests.get(f"{name}_p")
     if result.spec.method == "x11":
         details: Any = result.details
         quality = {**details.quality.m, "q": details.q, "q-m2": details.q2}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from amb.production.workers import Failure, map_by_key
+from amb.production.workers import Failure, for_adjustments, map_by_key
 from amb.production.workspace import Vintage, Workspace
 from amb.programs.jdemetra.cruncher.figures import Crunched, crunched, series_of
 from amb.results.pipeline import adjust
@@ -27,7 +27,7 @@ def crunched_vintage(
             tasks[name] = raw[name], workspace.model(name, which)
         except InputError:  # an indirect aggregate, or a series without a release
             continue
-    runs = map_by_key(_of_model, tasks, "Testing", progress=progress)
+    runs = map_by_key(_of_model, tasks, "Testing", progress=progress, **for_adjustments())
     dates = dates_of(raw.index)
     whole = Span(dates.period, int(dates.ordinals[0]), len(raw), dates.month_offset)
     found: dict[str, Crunched | None] = {}

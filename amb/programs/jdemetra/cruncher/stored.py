@@ -25,7 +25,7 @@ class Form:
     decimal: str = ","
     encoding: str = "utf-8"
     layout: str = "vtable"  # or "htable" or "list"
-    last_days: bool = False  # whether a period is dated by its last day, as in version 2
+    version: int = 3  # 2 dates a period by its last day, and lays out tests in its own way
     matrix: tuple[str, ...] = ()  # the header of demetra_m.csv, if it is prescribed
     headings: Mapping[str, str] = field(default_factory=dict)  # by `plain` name
 
@@ -58,14 +58,17 @@ def stored_output(content: Callable[[str], bytes | None]) -> Stored | None:
         cells = (cell for row in rows[1:3] or rows for cell in row[1:])
         decimal = "," if any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells) else "."
         layout, dates, columns = _columns(rows) if figures else ("vtable", [], [])
-    header = _rows(matrix, encoding, separator)[:1] if matrix else []
+    header, *models = (_rows(matrix, encoding, separator) if matrix else []) or [[]]
+    dates = dates or [cell for row in models[:1] for cell in row[1:] if _DATE.fullmatch(cell)]
+    # Without a date, the names tell: only version 2 shortens them unasked.
+    old = not dates[0].endswith("-01") if dates else header and "." not in "".join(header)
     form = Form(
         separator=separator,
         decimal=decimal,
         encoding=encoding,
         layout=layout,
-        last_days=bool(dates) and not dates[0].endswith("-01"),
-        matrix=tuple(header[0][1:]) if header else (),
+        version=2 if old else 3,
+        matrix=tuple(header[1:]),
         headings={plain(name): name for name, _ in columns},
     )
     return Stored(form, [(plain(name), values) for name, values in columns])

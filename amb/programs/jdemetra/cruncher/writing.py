@@ -3,8 +3,6 @@
 import csv
 import io
 import math
-import re
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,16 +10,13 @@ from typing import Any
 import numpy as np
 
 from amb.io.output.safety import defuse
-from amb.programs.jdemetra.cruncher.figures import SERIES, Cells, Crunched
+from amb.programs.jdemetra.cruncher.figures import SERIES, Crunched
+from amb.programs.jdemetra.cruncher.matrix import matrix
 from amb.programs.jdemetra.cruncher.stored import MATRIX_FILE, Form
 from tramo import Span
 from tramo.arrays import Array
 
 FILES = (*(f"series_{name}{end}.csv" for name in SERIES for end in ("", "_f")), MATRIX_FILE)
-# Version 2 drops the first part of a name. Where two then agree, they come in this order.
-_SHORT = re.compile(
-    r"span\..*|regression\.espan\..*|arima\.b?[pdq]|regression\.(ntd|nout|out\(.*)|m-statistics\..*"
-)
 Rows = Iterable[Sequence[Any]]
 
 
@@ -32,7 +27,7 @@ def cruncher_files(series: Mapping[str, Crunched | None], form: Form) -> dict[st
         now = {n: (x.span, x.series[name]) if x else None for n, x in series.items()}
         ahead = {n: _ahead(x, name) for n, x in series.items()}
         tables += [_table(now, form), _table(ahead, form)]
-    tables.append(_matrix({name: x.row if x else {} for name, x in series.items()}, form))
+    tables.append(matrix({name: x.row if x else {} for name, x in series.items()}, form))
     return {file: _content(rows, form) for file, rows in zip(FILES, tables, strict=True)}
 
 
@@ -68,34 +63,7 @@ def _listed(span: Span, values: Array) -> list[Any]:
 
 def _dates(span: Span, form: Form) -> list[str]:
     edges = span.edges()
-    return [str(day) for day in (edges[1:] - 1 if form.last_days else edges[:-1])]
-
-
-def _matrix(rows: Mapping[str, Mapping[str, Cells]], form: Form) -> Rows:
-    """An item of several values fills further columns, whose headers are empty."""
-    widths = {key: len(cells) for row in rows.values() for key, cells in row.items()}
-    header = form.matrix or [x for key, n in widths.items() for x in (key, *[""] * (n - 1))]
-    places, seen, key, at = [], Counter[str](), "", 0
-    for title in header:
-        key, at = (_full_name(title, seen[title], widths), 0) if title else (key, at + 1)
-        seen[title] += 1
-        places.append((key, at))
-    return [
-        ["", *header],
-        *(
-            [
-                form.heading(name),
-                *((*row.get(key, ()), *[None] * (at + 1))[at] for key, at in places),
-            ]
-            for name, row in rows.items()
-        ),
-    ]
-
-
-def _full_name(title: str, earlier: int, known: Mapping[str, int]) -> str:
-    title = title.replace("regression.outlier(", "regression.out(")
-    longer = [key for key in known if key.endswith(f".{title}") and _SHORT.fullmatch(key)]
-    return longer[earlier] if title not in known and earlier < len(longer) else title
+    return [str(day) for day in (edges[1:] - 1 if form.version == 2 else edges[:-1])]
 
 
 def _content(rows: Rows, form: Form) -> bytes:
