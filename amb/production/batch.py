@@ -14,9 +14,8 @@ from amb.production.batch_result import FROZEN_SPEC, Batch
 from amb.production.forcing import AHEAD, year_ahead
 from amb.production.job import Wanted, adjust_one
 from amb.production.panel import Panel, panel_of
-from amb.production.processes import can_fork
 from amb.production.reconciliation import constraints
-from amb.production.workers import Failure, attempt, map_by_key
+from amb.production.workers import Failure, attempt, for_adjustments, map_by_key
 from amb.series.dates import period_index
 from amb.settings.options import Options, shows_options
 from amb.settings.plan import Plan
@@ -114,8 +113,7 @@ def run_batch(
         progress=progress,
         workers=workers,
         executor=executor,
-        least_per_worker=2 if slow else 10 if can_fork() else 50,
-        first_here=not slow,
+        **for_adjustments(slow),
     )
     outcomes |= {name: Failure(why) for name, why in panel.problems.items()}
     return Batch(plan, panel, wanted, {name: outcomes[name] for name in panel.series}, workers)

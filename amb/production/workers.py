@@ -108,6 +108,11 @@ def map_by_key(
     return {key: found[position] for position, key in enumerate(items)}
 
 
+def for_adjustments(slow: bool = False) -> dict[str, Any]:
+    """How to share items that are an adjustment each: of milliseconds, or if `slow` of seconds."""
+    return {"least_per_worker": 2 if slow else 10 if can_fork() else 50, "first_here": not slow}
+
+
 def _count(workers: int | None, items: int, least: int) -> int:
     if workers is not None:
         count = min(require_count("workers", workers, MAX_WORKERS), items)

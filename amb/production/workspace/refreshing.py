@@ -11,7 +11,7 @@ import numpy as np
 from amb.production.panel import Panel
 from amb.production.policies import Release
 from amb.production.reconciliation import constraints
-from amb.production.workers import Failure, map_in_workers
+from amb.production.workers import Failure, for_adjustments, map_in_workers
 from amb.production.workspace.advance import OLD_FACTORS, Advanced, Task, advance
 from amb.production.workspace.derived import failed, with_derived
 from amb.production.workspace.factor_tables import with_factors
@@ -99,7 +99,7 @@ def _outcomes(
         list(tasks.values()),
         workers=workers.count,
         executor=workers.executor,
-        least_per_worker=2 if any(x.spec.method == "structural" for x in tasks.values()) else 50,
+        **for_adjustments(any(task.spec.method == "structural" for task in tasks.values())),
     )
     with closing(done):
         for at, outcome in track(done, "Adjusting", total=len(tasks), progress=workers.progress):

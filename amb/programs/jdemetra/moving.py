@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.production.workers import Failure, attempt, map_by_key
+from amb.production.workers import Failure, attempt, for_adjustments, map_by_key
 from amb.production.workspace import Vintage
 from amb.programs.jdemetra.cruncher.stored import ByMonth, plain
 from amb.programs.jdemetra.office import Group
@@ -44,7 +44,7 @@ def account(group: Group, vintage: Vintage, **sharing: Any) -> Iterator[dict[str
         for name, item in group.items.items()
         if sa[name].notna().any()
     }
-    compared = map_by_key(_other_runs, tasks, "Comparing", least_per_worker=10, **sharing)
+    compared = map_by_key(_other_runs, tasks, "Comparing", **for_adjustments(), **sharing)
     stored = list(group.stored.sa) if group.stored else []
     for name, item in group.items.items():
         row = {"workspace": group.name, "series": name} | identity(item)
