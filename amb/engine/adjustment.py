@@ -179,12 +179,15 @@ class Adjustment:
         if closed.seasons:
             out["calendar_adjusted"][off] = (out["y"] / out["calendar"])[off]
             out["sa"][off] += (out["calendar_adjusted"] / out["prior"])[off]
-            out["irregular"] = out["sa"] / (out["trend"] * out["transitory"])
-        elif not self.preadjusted.fit.log:
-            shut = closed.in_closure(span)
-            for name in ("sa", "calendar_adjusted", *REMOVED):
-                out[name][shut] *= self.is_factor(name)
-            out["irregular"] = out["sa"] - out["trend"] - out["transitory"]
+        shut, log = closed.in_closure(span), self.preadjusted.fit.log
+        out["sa"][shut] = out["calendar_adjusted"][shut] = 0.0
+        if not log or self.on_scale(np.zeros(1)).any():  # or else any factor leaves the 0
+            for name in REMOVED:
+                out[name][shut] = float(self.is_factor(name))
+        sa, trend = self.on_scale(out["sa"]), self.on_scale(out["trend"])
+        out["irregular"] = (
+            sa / (trend * out["transitory"]) if log else sa - trend - out["transitory"]
+        )
         return out
 
     def estimate(
@@ -226,13 +229,14 @@ class Adjustment:
         """How much of the model's error a series has: none of it is in a known amount or a 0."""
         if name in ("y", "modelled", "trend", "transitory"):
             return None
-        closed, passing = self.preadjusted.closed, self._passing_amount(horizon)
+        closed, passing, share = self.preadjusted.closed, self._passing_amount(horizon), None
         if self.preadjusted.fit.log and passing is not None:
             whole = self.on_scale(self.values(horizon)["sa"])
-            return 1 - np.divide(passing, whole, out=np.zeros(len(whole)), where=whole != 0)
-        if closed and name != "irregular" and not self.is_factor(name):
-            return np.where(closed.in_closure(self.observed.span.extended(horizon)), 0.0, 1.0)
-        return None
+            share = 1 - np.divide(passing, whole, out=np.zeros(len(whole)), where=whole != 0)
+        if closed and name != "irregular" and (name in IN_UNITS or not self.is_factor(name)):
+            shut = closed.in_closure(self.observed.span.extended(horizon))
+            share = np.where(shut, 0.0, 1.0 if share is None else share)
+        return share
 
     def _known(self, horizon: int) -> Flags:
         known = ~np.isnan(self.observed.values)

@@ -67,8 +67,9 @@ def preadjust(observed: Observed, spec: Spec) -> Preadjusted:
     if observed.within(spec.series_span) is not observed:
         raise InputError("series_from and series_until do not apply here; cut the series instead.")
     notes = list(observed.notes)
-    y, span = _without_priors(observed, spec, notes), observed.span
-    if closed := find_closed(observed.values, span, spec):
+    span, closed = observed.span, find_closed(observed.values, observed.span, spec)
+    y = _without_priors(observed, spec, closed, notes)
+    if closed:
         y, spec = for_fit(y, span, spec, closed)
         notes += closed_notes(closed, span)
     _require_size(y, spec)
@@ -92,7 +93,7 @@ def _require_size(y: Array, spec: Spec) -> None:
         )
 
 
-def _without_priors(observed: Observed, spec: Spec, notes: list[str]) -> Array:
+def _without_priors(observed: Observed, spec: Spec, closed: Closed, notes: list[str]) -> Array:
     """The values to be modelled: less prior adjustments, and with gaps where they are set aside."""
     y, span = observed.values.copy(), observed.span
     aside = []
@@ -102,7 +103,7 @@ def _without_priors(observed: Observed, spec: Spec, notes: list[str]) -> Array:
         else:
             notes.append(f"{label} was not set aside, since it lies outside the series ({span}).")
     if scale := spec.scale:
-        scale.require_inside(y, span, aside)
+        scale.require_inside(y, span, [*aside, *np.flatnonzero(closed.covers(span)).tolist()])
         y = scale.forward(y)
     for permanent in (True, False) if spec.priors else ():
         factor, amount = prior_terms(spec.priors, permanent, span)

@@ -71,7 +71,8 @@ def find_closed(y: Array, span: Span, spec: Spec) -> Closed:
     if stated and (obstacle := _obstacle(y, span, stated)):
         raise InputError(f"With closures and closed_seasons, {obstacle}.")
     pseudo_additive = spec.method == "x11" and spec.x11 and spec.x11.mode == "pseudo-additive"
-    if not (spec.chooses_freely and spec.transform == "auto") or pseudo_additive or (y < 0).any():
+    takes_zeros = spec.transform in ("auto", "none")
+    if not (spec.chooses_freely and takes_zeros) or pseudo_additive or (y < 0).any():
         return stated
     trials = [seasons]
     if spec.closed_seasons == "auto" and spec.seasonal is not False and spec.log is not False:
@@ -102,8 +103,23 @@ def _runs(y: Array, skipped: Flags) -> list[Integers]:
 def _closed(y: Array, span: Span, seasons: tuple[int, ...], least: int | None) -> Closed:
     closed, periods = Closed(seasons, least), np.zeros(span.length, bool)
     for run in _runs(y, closed.off_season(span)) if least else ():
-        periods[run] = len(run) >= (least or 0)
+        if len(run) >= (least or 0):
+            periods[run] = True
+            if seasons:
+                periods |= closed.off_season(span) & (y == 0) & _reach(run, y, span)
     return replace(closed, periods=periods) if periods.any() else closed
+
+
+def _reach(run: Integers, y: Array, span: Span) -> Flags:
+    """Where a closed season is part of this closure.
+
+    That is inside it, in a year of it that has only zeros, and beyond it if the series ends there.
+    """
+    t, active = np.arange(span.length), np.flatnonzero(np.nan_to_num(y))
+    after_start = (t >= run[0]) | ~(active < run[0]).any()
+    before_end = (t <= run[-1]) | ~(active > run[-1]).any()
+    empty_years = np.setdiff1d(span.years[run], span.years[active])
+    return np.asarray((after_start & before_end) | np.isin(span.years, empty_years))
 
 
 def _by_season(y: Array, span: Span) -> list[Array]:

@@ -120,3 +120,41 @@ def test_closed_seasons_go_to_x13_in_its_own_mode():
     with pytest.raises(amb.InputError, match=r"closed_seasons.*pseudo-additive"):
         amb.adjust(y).to_spc()
     assert "pseudoadd" in amb.adjust(y, method="x11", x11={"mode": "pseudo-additive"}).to_spc()
+
+
+@pytest.mark.parametrize(("first", "last"), [("2015-04", "2015-12"), ("2019-04", "2019-08")])
+def test_a_closed_season_in_a_closure_stays_zero_too(first, last, tmp_path):
+    truth = level(2)[:"2019-08"]
+    y = truth * (truth.index.month != 8) * 12 / 11
+    y[first:last] = truth[first:last] = 0
+    result = amb.adjust(y)
+    np.testing.assert_allclose(result.sa, truth, rtol=0.04)
+    assert (result.bands()[first:last] == 0).all(axis=None)
+    assert_repeats(y, result, tmp_path)
+
+
+def test_a_year_without_a_harvest_is_zero_throughout():
+    y = level(2) * np.resize(HARVEST, 180)
+    y["2015"] = 0
+    np.testing.assert_allclose(amb.adjust(y).sa, level(2).mask(y.index.year == 2015, 0), rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"transform": "none"},
+        {"transform": "mixed", "closures": 2},
+        {"transform": "log", "constant": 5, "closures": 2},
+        {"transform": "logit", "bounds": (0, 200), "closures": 2},
+    ],
+    ids=lambda options: options["transform"],
+)
+def test_a_closure_stays_zero_on_every_scale(options, tmp_path):
+    truth = level(4)
+    y = (truth * wave(truth, 0.5)).mask((truth.index.year == 2015) & (truth.index.month > 3), 0)
+    result = amb.adjust(y, **options)
+    assert (result.bands()[y == 0] == 0).all(axis=None)
+    assert not np.signbit(result.sa).any()
+    aside = amb.adjust(y.mask(y == 0), **options)
+    np.testing.assert_allclose(result.sa[y > 0], aside.sa[y > 0], rtol=1e-6)
+    assert_repeats(y, result, tmp_path)
