@@ -97,8 +97,8 @@ def _in_adjusted_series(p: Mapping[str, float], setting: Setting) -> Iterator[Fi
         min(p["sa_trading_days"], p["sa_trading_days_recent"]),
         (0.002, 1e-6),
         "The adjusted series still depends on the days of the week",
-        "Try trading_days='six' and the country's calendar; if the effect has changed over the "
-        "years, model_from."
+        "Try trading_days='six', with the country's calendar if holidays are days off and without "
+        "it if not; if the effect has changed over the years, model_from."
         if setting.trading_days
         else "Try trading_days='six', with country= for the holidays.",
     )

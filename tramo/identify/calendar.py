@@ -48,11 +48,11 @@ def choose(fit: Fit, request: Request) -> Fit:
     others = [r for r in fit.regressors if id(r) not in offered and not isinstance(r, Mean)]
     chosen = _chosen(fit, choices, others, request)
     days = next((r for c in choices for r in c.unusual if r in chosen.regressors), None)
-    if days and days.stock:
+    if days and days.stock and days in _without_holidays(fit, choices, others, request).regressors:
         choices = [
             Choice(c.kind, (days,) if c.unusual else c.for_stock or c.alternatives) for c in choices
         ]
-    elif days and not _months_differ(chosen, days):
+    elif days and (days.stock or not _months_differ(chosen, days)):
         choices = [Choice(c.kind, c.alternatives) for c in choices]
     else:
         return chosen
@@ -70,6 +70,22 @@ def reconsider(fit: Fit, request: Request) -> Fit:
 
 def _kinds(fit: Fit) -> set[str]:
     return {getattr(r, "kind", "user") for r in fit.regressors if r.component == "calendar"}
+
+
+def _without_holidays(
+    fit: Fit, choices: list[Choice], others: list[Regressor], request: Request
+) -> Fit:
+    """The choice if a flow's days count no holidays, as a stock's do not.
+
+    A flow that goes on through the holidays would otherwise pass for a stock.
+    """
+    plain = [
+        replace(c, alternatives=(None, TradingDays("working"), TradingDays("six")))
+        if c.unusual
+        else c
+        for c in choices
+    ]
+    return _chosen(fit, plain, others, request)
 
 
 def _months_differ(fit: Fit, days: TradingDays) -> bool:

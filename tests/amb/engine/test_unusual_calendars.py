@@ -42,6 +42,13 @@ def test_a_stock_is_recognised_and_gets_a_stock_s_easter(freq):
     assert "stock" not in amb.adjust(y, kind="flow").model.trading_days
 
 
+def test_a_flow_that_keeps_no_holidays_is_not_taken_for_a_stock():
+    y = quiet()
+    flow = y * wave(y) * np.exp(0.01 * working_days(y))
+    assert amb.adjust(flow[:96], country="DE").frozen_spec().kind == "flow"
+    assert amb.adjust(stock(y), country="DE").frozen_spec().kind == "stock"
+
+
 def test_a_given_model_keeps_the_easter_of_a_flow_unless_told():
     y, given = stock(quiet()), {"arima": "(0 1 1)(0 1 1)", "trading_days": "stock", "easter": 8}
     flow = amb.adjust(y, **given)

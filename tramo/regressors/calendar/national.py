@@ -87,10 +87,11 @@ def subdivisions(country: str) -> tuple[str, ...]:
 
 
 @cache
-def mostly_kept(country: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+@lendable
+def mostly_kept(country: str) -> tuple[tuple[tuple[date, str], ...], tuple[str, ...]]:
     """The holidays that most regions keep and the country's own list lacks, and its regions.
 
-    The regions that keep most of them come first.
+    The dates are those of one year. The regions that keep most of them come first.
     """
     import holidays
 
@@ -106,7 +107,7 @@ def mostly_kept(country: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     usual = sorted(day for day, count in counts.items() if count >= _MOST_REGIONS * len(extra))
     ranked = sorted(extra, key=lambda code: -len(extra[code].keys() & usual))
     names = (next(extra[code][day] for code in ranked if day in extra[code]) for day in usual)
-    return tuple(dict.fromkeys(names)), tuple(ranked)
+    return tuple(zip(usual, names, strict=True)), tuple(ranked)
 
 
 def region_code(text: object) -> str:

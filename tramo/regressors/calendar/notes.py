@@ -1,6 +1,7 @@
 """What a result has to say about the dates behind its calendar."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
@@ -38,8 +39,8 @@ def calendar_notes(calendar: Calendar, span: Span) -> list[str]:
             notes += _skipped_years(
                 f"the holiday that begins with {holiday.day[0]}", holiday.day, kept
             )
-    if calendar.country and not calendar.holidays and not stored:
-        notes += _regional_notes(calendar.country)
+    if calendar.country and not stored:
+        notes += _regional_notes(calendar, calendar.country)
     years = {year: regular_year(calendar, year) for year in range(first, last + 1)}
     if calendar.shares and (
         bare := [str(y) for y, days in years.items() if not days.holiday.any()]
@@ -88,8 +89,13 @@ def _skipped_years(name: str, dates: Sequence[date], needed: Iterable[int]) -> l
     ]
 
 
-def _regional_notes(country: str) -> list[str]:
-    names, regions = mostly_kept(country)
+def _regional_notes(calendar: Calendar, country: str) -> list[str]:
+    usual, regions = mostly_kept(country)
+    # A list of dates need not cover the year that is looked at.
+    ruled = replace(calendar, holidays=[h for h in calendar.holidays if isinstance(h.day, str)])
+    names = dict.fromkeys(
+        name for day, name in usual if not regular_year(ruled, day.year).holiday[place_in_year(day)]
+    )
     if not names:
         return []
     return [
