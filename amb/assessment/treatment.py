@@ -16,6 +16,7 @@ from tramo.regressors.calendar.christmas import ChristmasBreak
 
 MOST_SHIFT = 0.01  # of the level, by a regressor
 MOST_GAP = 0.02  # between a year's totals, unless the series is noisier than that
+MOST_IN_CLOSED_SEASON = 0.25  # of the trend
 SURGE = 2.0  # times the highest median of an earlier year
 FEWEST_IN_SURGE = 3
 CHRISTMAS_LEVEL = 1e-4
@@ -24,6 +25,7 @@ CHRISTMAS_LEVEL = 1e-4
 def of_treatment(adjustment: Adjustment) -> Iterator[Finding]:
     shifts = list(_shifted_level(adjustment))
     yield from shifts or _totals_apart(adjustment)
+    yield from _reopened(adjustment)
     if adjustment.preadjusted.fit.seasonal and has_noise(adjustment.preadjusted.fit.estimation):
         yield from _scaled_surge(adjustment)
         yield from _christmas_left(adjustment)
@@ -71,6 +73,25 @@ def _totals_apart(adjustment: Adjustment) -> Iterator[Finding]:
             f"The adjusted totals of {listed} are far from the raw ones, by "
             f"{gaps[worst] / sizes[worst]:+.1%}{where}. Look for a break in the pattern or the "
             "level; amb.force_totals makes the totals agree.",
+        )
+
+
+def _reopened(adjustment: Adjustment) -> Iterator[Finding]:
+    """What a closed season holds comes on top of the level, which is right only if it is a blip."""
+    span, closed = adjustment.observed.span, adjustment.preadjusted.closed
+    held = adjustment.observed.values > MOST_IN_CLOSED_SEASON * adjustment.values()["trend"]
+    held &= closed.off_season(span)
+    if latest := np.flatnonzero(held[-span.period :]).tolist():
+        first = span.length - span.period + latest[0]
+        while first >= span.period and held[first - span.period]:
+            first -= span.period
+        label = span.label(span.start + first)
+        yield Finding(
+            "reopened",
+            1.3,
+            f"The series is far from 0 in {label}, in a season that is taken as closed, and the "
+            "adjusted series has that amount on top of its level. If the season has opened for "
+            f"good, try closed_seasons='none' with the intervention 'SO{label}'.",
         )
 
 

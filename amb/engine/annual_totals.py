@@ -46,7 +46,8 @@ def negative_note(sa: Array, forced: Array, span: Span) -> str:
         return ""
     return (
         f"Forcing the annual totals makes the adjusted series negative in {span.listed(made, 3)}. "
-        "The proportional method keeps zeros at 0, and small figures small."
+        "The proportional method keeps zeros at 0 and small figures small; where it fails too, "
+        "leave the series unforced."
     )
 
 

@@ -71,6 +71,29 @@ FINDINGS = {
         "trading_days='six'",
         [{"trading_days": "six"}],
     ),
+    "trading_days_left/six": (
+        USUAL * np.exp(0.005 * working_days(TRUTH) + 0.02 * (TRUTH.index.day_of_week == 0)),
+        {"trading_days": "working"},
+        "trading_days='six'",
+        [{"trading_days": "six"}],
+    ),
+    "trading_days_left/holidays": (
+        USUAL * np.exp(0.01 * working_days(TRUTH)),
+        {"country": "DE"},
+        "without it if not",
+        [{"trading_days": "six", "country": None}],
+    ),
+    "seasonality_left/transform": (
+        USUAL * np.exp(0.02 * T),
+        {
+            "transform": "none",
+            "arima": AIRLINE,
+            "coefficients": {"sma1": -0.98},
+            "outliers": "none",
+        },
+        "the other transform or another model",
+        [{"transform": "log"}, {"coefficients": {}, "arima": "auto"}],
+    ),
     "seasonal_outliers": (
         USUAL * np.where((MONTH == 8) & (YEAR % 4 == 2), 1.4, 1),
         PLAIN,
@@ -88,6 +111,18 @@ FINDINGS = {
         PLAIN,
         "other arima orders",
         [{"arima": "auto"}],
+    ),
+    "autocorrelation/early": (
+        USUAL * np.exp(0.03 * (T < 90) * lfilter([1], [1, -1.2, 0.8], NOISE)),
+        PLAIN | {"outliers": "none"},
+        "model_from",
+        [{"model_from": "2012-07"}],
+    ),
+    "autocorrelation/calendar": (
+        USUAL * np.exp(0.01 * working_days(TRUTH)),
+        PLAIN | {"trading_days": "none"},
+        "missing calendar effect",
+        [{"trading_days": "auto", "country": "US"}],
     ),
     "seasonal_autocorrelation": (
         USUAL,
@@ -185,6 +220,12 @@ FINDINGS = {
         "christmas_break=True",
         [{"christmas_break": True}],
     ),
+    "reopened": (
+        USUAL.mask((MONTH == 8) & (YEAR < 2019), 0),
+        {},
+        "closed_seasons='none' with the intervention 'SO2019-08'",
+        [{"closed_seasons": "none", "interventions": "SO2019-08"}],
+    ),
     "negative": (
         changed(USUAL, t126=2.0),
         {"transform": "none"},
@@ -212,6 +253,23 @@ def test_more_data_help_where_they_are_asked_for(name, y):
     poor = y[-48:] if name == "short" else y.mask((T > 5) & (T < 50))
     assert name in faults(amb.adjust(poor))
     assert name not in faults(amb.adjust(y if name == "short" else poor[50:]))
+
+
+def test_a_season_that_opens_for_good_loses_its_spike_as_advised():
+    y, _, _, (remedy,) = FINDINGS["reopened"]
+    before, after = (amb.adjust(y, **how).growth().estimate["2019-08"] for how in ({}, remedy))
+    assert abs(after) < 5 < 50 < before
+
+
+def test_a_series_that_was_carried_forward_is_doubted_and_the_observed_one_is_not():
+    assert "no_noise" in faults(amb.adjust(USUAL.groupby(T // 60).transform("first")))
+    assert "no_noise" not in faults(amb.adjust(USUAL))
+
+
+def test_counts_that_no_treatment_keeps_positive_stay_so_in_larger_sums():
+    parts = [counts(seed, [0.1, 0.5, 3, 0.1]) for seed in range(40)]
+    assert "Adjust sums" in said(amb.adjust(parts[0]))
+    assert amb.adjust(sum(parts)).sa.min() >= 0
 
 
 def test_a_surge_that_is_as_seasonal_as_the_rest_is_no_finding():
@@ -379,6 +437,20 @@ NOTES = {
         {"seasonal": True},
         lambda r: not r.model.seasonal,
     ),
+    "logs against negatives": (
+        changed(TRUTH + 300 * T / 180 + 100 * (wave(TRUTH, 0.5) - 1), t126=3.0),
+        {},
+        "transform='none' gives that fit",
+        {"transform": "none"},
+        lambda r: r.sa.min(),
+    ),
+    "several regions": (
+        USUAL,
+        {"country": "CH"},
+        "amb.Calendar(regions=...)",
+        {"country": None, "calendar": amb.Calendar(regions={"CH-ZH": 3, "CH-BE": 2})},
+        lambda r: "Easter Monday" in said(r),
+    ),
     "a closure": (
         USUAL.mask(T > 160, 0),
         {},
@@ -417,6 +489,9 @@ def test_an_outlier_at_the_threshold_is_a_close_call_from_either_side():
 ZEROS = changed(USUAL, t13=0.0, t77=0.0)
 EXACT = pd.Series(100 + T + 10 * np.sin(T * np.pi / 6), TRUTH.index)
 HALVES = USUAL.groupby(T // 6).sum().set_axis(pd.date_range("2005", periods=30, freq="6MS"))
+ROWS = {"method": "structural", "trading_days": "none", "easter": "none", "outliers": "none"}
+STILL = {"rung": "I", "cycles": 0, "slope": False, "seasonal": "fixed", "calendar": "none"}
+SPIKES = USUAL * np.exp(1.5 * NOISE)
 FACTOR = {"priors": [amb.Prior({"2010-05": 1.1})]}
 ERRORS = {
     "logs": (
@@ -510,6 +585,52 @@ ERRORS = {
         "structural.calendar at 'auto'",
         [{"structural": {"calendar": "auto"}}, {"transform": "log"}],
     ),
+    "no chance": (
+        USUAL[:72],
+        ROWS | {"structural": STILL | {"fixed": {"level": 0, "irregular": 0}}},
+        "the irregular or the level a standard deviation above zero",
+        [
+            {"structural": STILL | {"fixed": {"level": one, "irregular": 0.01 - one}}}
+            for one in (0, 0.01)
+        ],
+    ),
+    "too short for a rung": (
+        USUAL[:36],
+        ROWS | {"structural": {"rung": "VII"}},
+        "Choose a lower rung",
+        [{"structural": {"rung": "I"}}],
+    ),
+    "chosen hendersons": (
+        USUAL,
+        {"method": "x11", "x11": {"chosen_hendersons": (13, 13, 13, 7)}},
+        "Leave them out, or set henderson",
+        [x11("auto"), {"x11": {"henderson": 7}}],
+    ),
+    "additive X-11 in logs": (
+        SPIKES,
+        x11("additive") | {"transform": "log", "outliers": "none", "conventions": "x13"},
+        "use transform='none', or leave the mode",
+        [{"transform": "none"}, x11("auto")],
+    ),
+    "length factor": (
+        USUAL,
+        {"coefficients": {"leap_year_factor": 1}},
+        "needs transform='log'",
+        [{"transform": "log"}],
+    ),
+    "stock day": (
+        USUAL,
+        {"stock_day": 15},
+        "only with kind or trading_days='stock'",
+        [{"kind": "stock"}, {"trading_days": "stock"}],
+    ),
+    "two countries": (
+        USUAL,
+        {"country": "FR", "calendar": amb.Calendar("DE")},
+        "give only one of them",
+        [{"country": None}, {"calendar": None}],
+    ),
+    "unknown country": (USUAL, {"country": "Germny"}, "Did you mean 'DE'", [{"country": "DE"}]),
     "few dates": (USUAL, fair(FAIRS[:9]), "List them", [fair(FAIRS)]),
     "weekend": (
         USUAL,
@@ -539,3 +660,92 @@ def test_what_an_error_advises_runs(case):
         amb.adjust(y, **options)
     for remedy in remedies:
         assert np.isfinite(amb.adjust(y, **options | remedy).sa).all()
+
+
+SHARES = {"transform": "logit", "bounds": (0, 200)}
+STRIKE = pd.Series(-20.0, TRUTH.index[[64]])
+MANY = pd.DataFrame(np.random.default_rng(2).standard_normal((9000, 230))).add_prefix("x")
+MANY.index = pd.period_range("1300", periods=9000, freq="M")
+LONG = pd.Series(np.resize(USUAL, 9000), MANY.index)
+# What the message says, the call that draws it, and a call that does as it says.
+CALLS = {
+    "Take a known amount out of the series": (
+        lambda: amb.adjust(USUAL, priors=[amb.Prior(STRIKE, "amount")], **SHARES),
+        lambda: amb.adjust(USUAL.sub(STRIKE, fill_value=0), **SHARES),
+    ),
+    "pass start= and period=": (
+        lambda: amb.adjust(USUAL.to_numpy()),
+        lambda: amb.adjust(USUAL.to_numpy(), start="2001-01", period=12),
+    ),
+    "leave out start= and period=": (
+        lambda: amb.adjust(USUAL, start="2001-01", period=12),
+        lambda: amb.adjust(USUAL),
+    ),
+    "use a smaller unit": (lambda: amb.adjust(USUAL * 1e-200), lambda: amb.adjust(USUAL * 1e-3)),
+    "Pick one, or use amb.adjust_many": (
+        lambda: amb.adjust(pd.DataFrame({"a": USUAL, "b": TRUTH})),
+        lambda: amb.adjust_many(pd.DataFrame({"a": USUAL, "b": TRUTH}), workers=1),
+    ),
+    "Give options by name": (
+        lambda: amb.adjust(USUAL, "x11"),
+        lambda: amb.adjust(USUAL, method="x11"),
+    ),
+    "Adjust a shorter stretch": (
+        lambda: amb.adjust(LONG, regressors=MANY),
+        lambda: amb.adjust(LONG[-300:] + MANY.x0[-300:], regressors=MANY, outliers="none", **PLAIN),
+    ),
+    "A single date goes into the calendar's `add`": (
+        lambda: amb.Calendar(holidays=["02-29"]),
+        lambda: amb.adjust(USUAL, calendar=amb.Calendar(add=["2008-02-29"])),
+    ),
+    "give its day instead": (
+        lambda: amb.adjust(USUAL, calendar=amb.Calendar("DE", holidays=["Rose Monday"])),
+        lambda: amb.adjust(USUAL, calendar=amb.Calendar("DE", holidays=["easter-48"])),
+    ),
+    "Give smoothing or cutoff": (
+        lambda: amb.adjust(USUAL).cycle(cutoff=96, smoothing=1600),
+        lambda: amb.adjust(USUAL).cycle(cutoff=96),
+    ),
+}
+
+
+@pytest.mark.parametrize("words", CALLS)
+def test_a_call_that_is_changed_as_advised_runs(words):
+    refused, advised = CALLS[words]
+    with pytest.raises(amb.InputError, match=re.escape(words)):
+        refused()
+    advised()
+
+
+def test_stored_holidays_are_renewed_or_deleted_as_advised():
+    y = level(0, years=30, start="1995")
+    y *= wave(y) * np.exp(0.01 * working_days(y))
+    old = amb.adjust(y[:96], country="DE", trading_days="working").frozen_spec()
+    outgrown = amb.adjust(y, old)
+    assert "Freeze the result again" in said(outgrown)
+    assert "Freeze the result again" not in said(amb.adjust(y, outgrown.frozen_spec()))
+    changed = old.calendar.to_dict() | {"holidays": ["12-24"]}
+    with pytest.raises(amb.InputError, match="delete `stored`"):
+        amb.adjust(y, old, calendar=changed)
+    del changed["stored"]
+    assert amb.adjust(y, old, calendar=changed).regressors.ne(outgrown.regressors).any(axis=None)
+
+
+def test_fiscal_quarters_are_taken_as_such_on_the_index_that_is_advised():
+    y = level(0, freq="Q")
+    dates = pd.DatetimeIndex([day + pd.Timedelta(days=45) for day in y.index.start_time])
+    assert "'Q-NOV'" in said(amb.adjust(y.set_axis(dates)))
+    assert "'Q-NOV'" not in said(amb.adjust(y.set_axis(dates.to_period("Q-NOV"))))
+
+
+def test_an_aggregate_that_is_still_seasonal_is_not_when_adjusted_directly():
+    parts = pd.DataFrame({k: level(k, noise=0.03) * wave(TRUTH, 0.006) for k in range(30)})
+    parts = parts.add_prefix("part")
+    rows = [
+        amb.adjust_many(
+            parts, aggregates={"all": {"sum": list(parts), "adjust": way}}, workers=1
+        ).quality.loc["all"]
+        for way in ("indirect", "direct")
+    ]
+    assert "Try adjust='direct'" in rows[0]["reasons"]
+    assert "seasonality_left" not in rows[1]["faults"]
