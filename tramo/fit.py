@@ -60,7 +60,7 @@ class Fit:
 
     def with_disturbances(self, disturbances: Disturbances) -> "Fit":
         sample = self.sample.disturbed(disturbances)
-        whitener = disturbed(self.calm, self.model, profile_of(disturbances, sample.span))
+        whitener = disturbed(self.calm, self.model, disturbances, sample.span)
         found = regress(whitener, self.rows, sample.likelihood_gaps)
         return Fit(sample, self.model, self.regressors, self.rows, found)
 

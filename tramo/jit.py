@@ -1,6 +1,7 @@
 """The decorator that compiles the hot loops and keeps them on disk."""
 
 import logging
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -9,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -22,10 +24,11 @@ _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compiles `function` on first use and caches it beside the source or in the user's cache.
 
-    Numba notices a change only in the file of the cached function. So a kernel calls no kernel of
-    another file. `kernel.py_func` is the interpreted original.
+    Numba watches only the function's own file. So the cache also watches the file of each kernel
+    that is imported here by name. `kernel.py_func` is the interpreted original.
     """
     compiled = numba.njit(**_OPTIONS)(function)
+    compiled.amb_sources = _sources(function)
     if hasattr(compiled, "enable_caching"):  # not under NUMBA_DISABLE_JIT
         with suppress(RuntimeError):  # neither the install nor the home folder is writable
             compiled._cache = _ForgivingCache(function)
@@ -33,8 +36,24 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", compiled)
 
 
+def inner(function: Callable[P, R]) -> Callable[P, R]:
+    """Marks a part of a kernel. It is compiled into its callers, and has no entry from Python."""
+    vars(function)["amb_sources"] = _sources(function)
+    return cast("Callable[P, R]", register_jitable(**_OPTIONS)(function))
+
+
+def _sources(function: Callable[..., Any]) -> set[str]:
+    imported = (x for x in function.__globals__.values() if callable(x))
+    return {function.__code__.co_filename}.union(*(getattr(x, "amb_sources", ()) for x in imported))
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A power cut can leave an empty file in the cache, and a full disk takes no new one."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        files = sorted(_sources(self._py_func))
+        stamps = [os.stat(name).st_mtime for name in files if os.path.exists(name)]
+        return (*super()._index_key(signature, codegen), *stamps)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -227,9 +227,7 @@ def _estimate(fit: Fit, request: Request) -> tuple[Fit, Optimum, dict[str, float
         if given and request.start.keys() >= set(sample.disturbances.names):
             known = {**request.start, **sample.fixed}
             fit = fit.with_disturbances(Disturbances.of(sample.disturbances.each, known))
-        fit, joint, errors = estimate(fit, VARIANCE_TOLERANCE, parameters, start)
-        assert joint is not None
-        return fit, joint, errors
+        return estimate(fit, VARIANCE_TOLERANCE, parameters, start)
     best = optimise(parameters, start, fit.rows, sample.likelihood_gaps)
     for _ in range(RESTARTS):
         at_bound = parameters.free & (np.abs(best.x) > 0.99 * BOUND) & (parameters.bounds < 1)

@@ -12,7 +12,7 @@ from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array, Integers
 from tramo.conventions import OURS, Conventions
-from tramo.disturbances.covariance import disturbed, profile_of
+from tramo.disturbances.covariance import disturbed
 from tramo.disturbances.kinds import CALM, Disturbances
 from tramo.errors import InputError
 from tramo.regressors.base import Regressor
@@ -84,7 +84,7 @@ class Sample:
         calm = Whitener.of(model, self.span.length - len(model.delta) + 1)
         if not self.disturbances:
             return calm
-        return disturbed(calm, model, profile_of(self.disturbances, self.span))
+        return disturbed(calm, model, self.disturbances, self.span)
 
     @property
     def likelihood_gaps(self) -> int:

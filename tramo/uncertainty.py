@@ -78,7 +78,8 @@ def _seasonal_posterior(fitted: RegArima) -> tuple[Array, Array]:
         parameters = Parameters.of(
             parameters.orders, period, parameters.fixed, SEASONAL_MA_FOR_BANDS
         )
-    costs = parameters.costs_along_last(optimum.x, grid, fit.calmed)
+    others = optimum.x.tolist()[:-1]
+    costs = np.array([parameters.cost(np.array([*others, x]), fit.calmed) for x in grid.tolist()])
     weights = np.exp(costs.min() - costs)
     return grid, weights / weights.sum()
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, compress, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from tramo.arima import kernels
+from tramo.arima.maximisation import maximise
 from tramo.arima.model import Orders, Sarima
 from tramo.arima.polynomials import from_partials, is_stable, to_partials
 from tramo.arrays import Array, Flags, Integers
@@ -16,6 +17,7 @@ from tramo.errors import InputError
 
 BOUND = 0.9999  # of a reflection coefficient
 ITERATIONS = 200
+_CALM = np.zeros((0, 3), np.int64), np.zeros((0, 0))  # no disturbances, and no signatures
 
 Beta = tuple[float, float]  # a and b of the density (1 + x)^a (1 - x)^b
 
@@ -90,9 +92,12 @@ class Parameters:
                 values[part] = from_partials(values[part])
         return Sarima.from_orders(self.period, self.orders, values)
 
-    def costs_along_last(self, x: Array, grid: Array, series: Array) -> Array:
-        """The cost of a series without regressors, with each value of `grid` as the last of x."""
-        return kernels.costs_along_last(x, grid, self.layout, self.plain, self.prior, series)
+    def cost(self, x: Array, series: Array) -> float:
+        """As that of an `Optimum`, for a series without regressors."""
+        held = np.zeros(len(x), bool)
+        return maximise(
+            x, self.layout, self.plain, *_CALM, held, self.bounds, self.prior, series, 0, 0.0, 0
+        )[1]
 
 
 @lru_cache(maxsize=512)
@@ -128,8 +133,7 @@ def _inside(x: float) -> float:
     return max(-BOUND, min(BOUND, x))
 
 
-@dataclass(frozen=True, slots=True)
-class Optimum:
+class Optimum(NamedTuple):
     parameters: Parameters
     x: Array
     cost: float  # minus the log posterior, up to a constant that is the same for all orders
@@ -173,7 +177,8 @@ def optimise(
 ) -> Optimum:
     """Climbs from `start`, with the coefficients of the regressors in `rows` concentrated out."""
     s = parameters
-    x, cost, curvature, converged = kernels.maximise(
-        start, s.layout, s.plain, s.free, s.bounds, s.prior, rows, gaps, tolerance, iterations
-    )
+    x, cost, curvature, converged = maximise(
+        start, s.layout, s.plain, *_CALM, s.free, s.bounds, s.prior,
+        rows, gaps, tolerance, iterations,
+    )  # fmt: skip
     return Optimum(parameters, x, cost, curvature, converged, x.tolist() != start.tolist())

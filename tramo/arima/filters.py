@@ -2,14 +2,9 @@
 
 import numpy as np
 
+from tramo.arima.kernels import subtract
 from tramo.arrays import Array
 from tramo.jit import kernel
-
-
-@kernel
-def _add(target: Array, multiple: float, row: Array) -> None:
-    for t in range(min(len(target), len(row))):
-        target[t] += multiple * row[t]
 
 
 @kernel
@@ -19,8 +14,8 @@ def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     for row in range(len(rows)):
         for lag in range(len(polynomial)):
             if polynomial[lag] != 0.0:
-                shift = lag - skip
-                _add(out[row, max(shift, 0) :], polynomial[lag], rows[row, max(-shift, 0) :])
+                target, start = out[row, max(lag - skip, 0) :], max(skip - lag, 0)
+                subtract(target, -polynomial[lag], rows[row, start : start + len(target)])
     return out
 
 
@@ -33,8 +28,9 @@ def solve_forward(polynomial: Array, rows: Array, first: int) -> None:
     for row in range(len(rows)):
         for t in range(first, rows.shape[1]):
             total = rows[row, t]
-            for lag in range(1, min(len(polynomial), t + 1)):
-                total -= polynomial[lag] * rows[row, np.uint64(t - lag)]
+            # The nearest lag comes last, since only it must wait for the step before.
+            for lag in range(min(len(polynomial) - 1, t), 0, -1):
+                total -= polynomial[np.uint64(lag)] * rows[row, np.uint64(t - lag)]
             rows[row, t] = total
 
 

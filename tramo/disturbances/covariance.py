@@ -12,7 +12,8 @@ from tramo.arima.model import Sarima
 from tramo.arima.polynomials import differences
 from tramo.arrays import Array, Integers
 from tramo.disturbances.kinds import LEVEL, NOISE, PATTERN, SCALE, Disturbances, pattern_jump
-from tramo.jit import kernel
+from tramo.jit import inner, kernel
+from tramo.lanes import add, four, put
 from tramo.span import Span
 
 
@@ -35,40 +36,32 @@ def signatures(d: int, seasonal_d: int, period: int) -> Array:
 
 def profile_of(found: Disturbances, span: Span) -> Array:
     """The variances over `span`, in the rows `NOISE`, `LEVEL`, `PATTERN` and `SCALE`."""
-    table = np.array(found.table(span), np.int64).reshape(-1, 3)
-    return _profile(table, np.array(found.values), span.length, span.period)
+    return _profile(found.table(span), np.array(found.values), span.length, span.period)
 
 
-def disturbed(calm: Whitener, model: Sarima, profile: Array) -> Whitener:
-    """The whitener of `model` with the variances of `profile`, given that of `model` alone."""
-    shapes = signatures(model.d, model.seasonal_d, model.period)
-    return Whitener(calm.phi, *_refactor(calm.phi, calm.band, calm.scale, shapes, profile))
-
-
-def whitened_under(
-    calm: Whitener, model: Sarima, tables: Integers, values: Array, series: Array
-) -> tuple[Array, Array, Array]:
-    """The residuals, their inverse deviations and log|Omega|, for each table and its values."""
-    shapes = signatures(model.d, model.seasonal_d, model.period)
-    filtered = convolve(calm.phi, series, 0, series.shape[1])[0]
-    return _whiten_each(
-        calm.phi, calm.band, calm.scale, shapes, tables, values, model.period, filtered
-    )
+def disturbed(calm: Whitener, model: Sarima, found: Disturbances, span: Span) -> Whitener:
+    """The whitener of `model` with these disturbances, given that of `model` alone."""
+    shapes, values = signatures(model.d, model.seasonal_d, model.period), np.array(found.values)
+    factor = refactor(calm.phi, calm.band, calm.scale, shapes, found.table(span), values, span.period)
+    return Whitener(calm.phi, *factor)
 
 
 @kernel
 def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
     profile, at = np.zeros((4, length)), 0
-    profile[SCALE] = 1.0
+    for t in range(length):
+        profile[SCALE, t] = 1.0
     for row in range(len(table)):
-        kind, first, stop, variance = table[row, 0], table[row, 1], table[row, 2], values[at] ** 2
-        for t in range(length if kind == NOISE else 0):
-            profile[NOISE, t] += variance * (first >> t % period & 1)
+        kind, first, stop = table[row, 0], table[row, 1], table[row, 2]
+        variance = values[at] * values[at]
+        for season in range(period if kind == NOISE else 0):
+            for t in range(season, length if first >> season & 1 else 0, period):
+                profile[NOISE, t] += variance
         for t in range(max(first, 0), min(stop, length)):
             if kind == LEVEL:
                 own = variance * math.exp(max(-2.0 * values[at + 2] * (t - first) / period, -60.0))
                 profile[LEVEL, t] += own
-                profile[NOISE, t] += own * values[at + 1] ** 2
+                profile[NOISE, t] += own * values[at + 1] * values[at + 1]
             elif kind == PATTERN:
                 profile[PATTERN, t] += variance
             else:
@@ -80,67 +73,67 @@ def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
     return profile
 
 
+@inner
+def _extra_covariance(phi: Array, shapes: Array, profile: Array, r: int) -> tuple[Array, int]:
+    """The sum of v (Phi g)(Phi g)' over all extra shocks, and the first row that they reach.
+
+    v is a shock's variance and g its signature. The sum is banded (Ansley, 1979), and its row t
+    holds the entries [t, t], [t + 1, t], ..., [t + r, t].
+    """
+    order, first = shapes.shape[1] - 1, profile.shape[1]
+    out, shape = np.zeros((first + r, r + 4)), np.zeros(r + 4)
+    for kind in range(len(shapes)):
+        cut = -1  # how much of the signature in `shape` lay before the differenced series
+        for t in range(profile.shape[1]):
+            if not profile[kind, t] > 0.0:
+                continue
+            start, skip = max(t - order, 0), max(order - t, 0)
+            first = min(first, start)
+            if skip != cut:
+                cut = skip
+                for i in range(r + 1):
+                    shape[i] = 0.0
+                    for lag in range(max(i + skip - order, 0), min(i + 1, len(phi))):
+                        shape[i] += shapes[kind, i + skip - lag] * phi[lag]
+            for i in range(r + 1):
+                for j in range(0, r + 1 - i if shape[i] != 0.0 else 0, 4):
+                    add(profile[kind, t] * shape[i] * four(shape, i + j), out, start + i, j)
+    return out, first
+
+
 @kernel
-def _whiten_each(
+def refactor(
     phi: Array, band: Array, scale: Array, shapes: Array,
-    tables: Integers, values: Array, period: int, filtered: Array,
-) -> tuple[Array, Array, Array]:  # fmt: skip
-    count, m = len(tables), len(scale)
-    errors, scales, logdets = np.empty((count, m)), np.empty((count, m)), np.empty(count)
-    for k in range(count):
-        profile = _profile(tables[k], values[k], m + shapes.shape[1] - 1, period)
-        wide, inverse, logdets[k] = _refactor(phi, band, scale, shapes, profile)
-        r = wide.shape[1]
-        ahead = np.zeros(m + r)
-        for t in range(m):
-            error = filtered[t] - ahead[t]
-            errors[k, t], scales[k, t] = error * inverse[t], inverse[t]
-            for j in range(r):
-                ahead[np.uint64(t + 1 + j)] += wide[r + t, j] * error
-    return errors, scales, logdets
+    table: Integers, values: Array, period: int,
+) -> tuple[Array, Array, float]:  # fmt: skip
+    """As `kernels.factorise`, for C (F S) C' plus the covariance of the extra shocks.
 
-
-@kernel
-def _refactor(
-    phi: Array, band: Array, scale: Array, shapes: Array, profile: Array
-) -> tuple[Array, Array, float]:
-    """As `kernels.factorise`, for C (F S) C' + the sum of v (Phi g)(Phi g)' over all extra shocks.
-
-    C F C' is the calm factor, S the scale, v a shock's variance and g its signature. The sum is
-    banded (Ansley, 1979). Column t of C is that of the calm model until a shock reaches it.
+    C F C' is the calm factor and S the scale. Column t of C is that of the calm model until a shock
+    reaches it.
     """
     m, calm, order = len(scale), band.shape[1], shapes.shape[1] - 1
-    r = max(calm, order + len(phi) - 1)
-    # Row t holds the entries [t, t], [t + 1, t], ..., [t + r, t].
-    work, shape, first = np.zeros((m + r, r + 1)), np.zeros(r + 1), m
-    for kind in range(len(shapes)):
-        for t in range(m + order):
-            if profile[kind, t] > 0.0:
-                start, skip = max(t - order, 0), max(order - t, 0)
-                first = min(first, start)
-                shape[:] = 0.0
-                for i in range(skip, order + 1):
-                    for lag in range(len(phi) if shapes[kind, i] != 0.0 else 0):
-                        shape[i - skip + lag] += shapes[kind, i] * phi[lag]
-                for i in range(r + 1):
-                    weight, row = profile[kind, t] * shape[i], work[start + i]
-                    for j in range(r + 1 - i if weight != 0.0 else 0):
-                        row[j] += weight * shape[np.uint64(i + j)]
-    out, inverse, logdet, product = np.zeros((m + r, r)), np.empty(m), 0.0, 1.0
-    old, new = np.zeros(r + 1), np.zeros(r + 1)
+    r, profile = max(calm, order + len(phi) - 1), _profile(table, values, m + order, period)
+    work, first = _extra_covariance(phi, shapes, profile, r)
+    out, inverse, logdet, product = np.zeros((m + r + 3, r)), np.zeros(m), 0.0, 1.0
+    old, new, given, entries = np.zeros(r + 4), np.zeros(r + 4), band.ravel(), out.ravel()
+    own = np.zeros(calm + 4)  # 0 for what a load takes from the next row
+    for j in range(calm):
+        own[j] = 1.0
     for t in range(m):
         variance = profile[len(shapes), t + order] / (scale[t] * scale[t])
-        pivot = variance
-        for j in range(calm):
-            out[r + t, j] = old[j + 1] = band[calm + t, j]
-        if t >= first:
-            pivot += work[t, 0]
-            for j in range(1, r + 1):
-                out[r + t, j - 1] = new[j] = (work[t, j] + variance * old[j]) / pivot
-            for i in range(1, r + 1):
-                gained, lost, row = variance * old[i], pivot * new[i], work[t + i]
-                for j in range(r + 1 - i):
-                    row[j] += gained * old[np.uint64(i + j)] - lost * new[np.uint64(i + j)]
+        pivot = variance + work[t, 0]
+        for j in range(0, calm, 4):
+            put(four(own, j) * four(given, (calm + t) * calm + j), old, j)
+        for j in range(0, r, 4):
+            column = four(old, j)
+            if t >= first:
+                column = 1.0 / pivot * (four(work, t, j + 1) + variance * column)
+            put(column, new, j)
+            put(column, entries, (r + t) * r + j)
+        for i in range(r if t >= first else 0):
+            gained, lost = variance * old[i], pivot * new[i]
+            for j in range(0, r - i, 4):
+                add(gained * four(old, i + j) - lost * four(new, i + j), work, t + 1 + i, j)
         inverse[t], product = 1.0 / math.sqrt(pivot), product * pivot
         if not 1e-100 < product < 1e100:
             logdet, product = logdet + math.log(product), 1.0
@@ -158,12 +151,11 @@ def coloured(whitener: Whitener, errors: Array) -> Array:
 def _spread(band: Array, errors: Array) -> Array:
     """C e."""
     m, r = len(errors), band.shape[1]
-    out = np.zeros(m + r)
-    for t in range(m):
-        out[t] += errors[t]
-        for j in range(r):
-            out[t + 1 + j] += band[r + t, j] * errors[t]
-    return out[:m]
+    out = errors.copy()
+    for j in range(r):
+        for t in range(m - 1 - j):
+            out[np.uint64(t + 1 + j)] += band[np.uint64(r + t), j] * errors[t]
+    return out
 
 
 @dataclass(frozen=True, eq=False)

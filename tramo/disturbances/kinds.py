@@ -12,12 +12,12 @@ Variances are in units of the innovation variance, and the scale is 1 after its 
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from tramo.arrays import Array
+from tramo.arrays import Array, Integers
 from tramo.span import Span
 
 # The rows of a profile.
@@ -146,11 +146,11 @@ class Disturbances:
         return dict(zip(self.names, self.values, strict=True))
 
     @property
-    def priors(self) -> Array:
-        return np.array([prior for one in self.each for prior in one.priors]).reshape(-1, 2)
+    def priors(self) -> list[Prior]:
+        return [prior for one in self.each for prior in one.priors]
 
     def with_values(self, values: Iterable[float]) -> "Disturbances":
-        return replace(self, values=tuple(values))
+        return Disturbances(self.each, tuple(values))
 
     def replacing(
         self, old: Disturbance | None, new: Disturbance | None, *values: float
@@ -163,8 +163,9 @@ class Disturbances:
         kept = [one for one in self.each if one != old]
         return Disturbances.of([*kept, new] if new else kept, known)
 
-    def table(self, span: Span) -> list[Row]:
-        return [one.row(span) for one in self.each]
+    def table(self, span: Span) -> Integers:
+        """A `Row` for each."""
+        return np.array([one.row(span) for one in self.each], np.int64).reshape(-1, 3)
 
 
 CALM = Disturbances()

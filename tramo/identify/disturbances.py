@@ -6,8 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from tramo.disturbances.covariance import whitened_under
-from tramo.disturbances.estimation import estimate, log_prior
+from tramo.disturbances.estimation import costs_under, estimate_variances, log_prior
 from tramo.disturbances.kinds import (
     Disturbance,
     NoisySeasons,
@@ -53,7 +52,7 @@ def search(fit: Fit, request: Request) -> Fit:
 def settle(fit: Fit) -> Fit:
     """`fit` with the variances of its disturbances, and then its model, estimated again."""
     rough = fit.sample.disturbances and not fit.exact
-    return refit(estimate(fit, ROUGHLY).fit if rough else fit)
+    return refit(estimate_variances(fit, ROUGHLY) if rough else fit)
 
 
 def price(disturbance: Disturbance) -> float:
@@ -131,7 +130,7 @@ def _with_sign(fit: Fit, sign: Sign, request: Request) -> Fit:
     found = fit.sample.disturbances.replacing(None, new, sign.size)
     trial = outliers.prune(fit.with_disturbances(found), request)
     if isinstance(new, SeasonalBreak):
-        trial = estimate(trial, ROUGHLY).fit
+        trial = estimate_variances(trial, ROUGHLY)
         firsts = range(new.first - span.period // 2, new.first + span.period // 2 + 1)
         latest = span.stop - span.period
         moved = [SeasonalBreak(span.label(t), t) for t in firsts if t < latest]
@@ -173,7 +172,7 @@ def _with_turbulence(fit: Fit, cluster: list[Outlier], request: Request) -> Fit:
     old = next((t for t in earlier if 0 < first - (t.last or span.stop) <= span.period), None)
     own = _stretch(old.first if old else first, last, fit)
     found = found.replacing(old, own, *(() if old else (0.7 * max(sizes),)))
-    fit = estimate(_cleared(fit.with_disturbances(found), own, request), ROUGHLY).fit
+    fit = estimate_variances(_cleared(fit.with_disturbances(found), own, request), ROUGHLY)
     onsets = [_stretch(own.first + step, last, fit) for step in (-3, -2, -1, 0, 1)]
     fit, own = _best_of(fit, own, [t for t in onsets if span.start < t.first < span.stop])
     step, half = max(span.period // 4, 1), span.period // 2
@@ -211,8 +210,6 @@ def _best_of(
     found, span, others = fit.sample.disturbances, fit.sample.span, others or [old]
     tables = np.array([found.table(span)] * len(others))
     tables[:, found.each.index(old)] = [new.row(span) for new in others]
-    values = np.array([found.values] * len(others))
-    errors, _, logdets = whitened_under(fit.calm, fit.model, tables, values, fit.corrected)
-    costs = errors.shape[1] * np.log(np.einsum("it,it->i", errors, errors)) + logdets
+    costs = 2 * np.array(costs_under(fit, tables))
     best = others[int((costs + (prices or 0.0)).argmin())]
     return (fit if best == old else fit.with_disturbances(found.replacing(old, best))), best

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tramo.arima.filters import convolve, difference_transposed, solve_forward
+from tramo.arima.filters import difference_transposed
+from tramo.arima.kernels import subtract
 from tramo.arrays import Array, Flags
-from tramo.disturbances.kinds import pattern_jump
 from tramo.fit import Fit
 from tramo.identify.request import KINDS
-from tramo.jit import kernel
+from tramo.jit import inner, kernel
+from tramo.lanes import add, four, rounded_up, total, zeros
 
 
 class Candidate(NamedTuple):
@@ -31,33 +32,13 @@ def scan(fit: Fit, allowed: Flags, longest_ramp: int, least_gain: float) -> list
     """
     duals = duals_of(fit)
     rate = fit.sample.conventions.decay(fit.model.period)
-    best = _scan(duals, rate, allowed, longest_ramp, least_gain).tolist()
-    if fit.model.seasonal_d and allowed[-1].any():
-        best.append(_best_seasonal_outlier(duals, fit.model.period, allowed[-1], least_gain))
+    count = len(KINDS) if fit.model.seasonal_d else len(KINDS) - 1  # only then is SO a regressor
+    best = _scan(duals, rate, fit.model.period, allowed[:count], longest_ramp, least_gain).tolist()
     return [
         Candidate(kind, int(at) - (kind == "RP"), int(at + length) - 1, gain)
         for kind, (gain, at, length) in zip(KINDS, best, strict=False)
         if gain
     ]
-
-
-def _best_seasonal_outlier(
-    duals: Array, period: int, allowed: Flags, least_gain: float
-) -> list[float]:
-    """As a row of `_scan`, for the pattern 1 / (1 - B^s) - 1 / (s (1 - B)) of a seasonal jump.
-
-    Only a seasonal difference makes that the regressor, which is 0 after the jump.
-    """
-    n = duals.shape[1]
-    rows = np.concatenate([duals[:, ::-1], np.append(0.0, duals[-1, :-1])[None]])
-    rows = convolve(pattern_jump(period), rows, 0, n)
-    solve_forward(np.ones(period), rows, 0)
-    square = np.cumsum(rows[-2] ** 2 - rows[-1] ** 2)
-    left = square - (rows[:-3] ** 2).sum(axis=0)
-    usable = allowed[::-1] & (left > 1e-6 * square.max())
-    gains = np.divide(rows[-3] ** 2, left, out=np.zeros(n), where=usable)[::-1]
-    at = int(gains.argmax())
-    return [float(gains[at]) * (gains[at] > least_gain), at, 1]
 
 
 def duals_of(fit: Fit, regressors: bool = True) -> Array:
@@ -73,50 +54,69 @@ def duals_of(fit: Fit, regressors: bool = True) -> Array:
 
 
 @kernel
-def _scan(duals: Array, rate: float, allowed: Flags, longest_ramp: int, least_gain: float) -> Array:
-    """Gain, first moved period and length of the best AO, LS, TC and ramp.
+def _scan(
+    duals: Array, rate: float, period: int, allowed: Flags, longest_ramp: int, least_gain: float
+) -> Array:
+    """Gain, first moved period and length of the best AO, LS, TC, ramp and seasonal outlier.
 
     The last row of `duals` is the prediction error filter a. By the Gohberg-Semencul formula,
     P = U'U - V'V, where U filters by a[0], a[1], ... and V by 0, a[n - 1], a[n - 2], ..., so x' P x
-    for all shifts of one pattern is a running sum. A ramp is a run of equal level shifts.
+    for all shifts of one pattern is a running sum. A ramp is a run of equal level shifts, and a
+    seasonal jump is 1 / (1 - B^s) - 1 / (s (1 - B)).
     """
     k, n = len(duals) - 2, duals.shape[1]
-    best = np.zeros((4, 3))
-    products, filtered = np.zeros((k + 1, n + 1)), np.zeros((2, n))
-    for kind in range(4):
-        keep = rate if kind == 2 else 1.0 if kind else 0.0
-        for sweep in range(2 if kind == 3 else 1):
-            again = sweep > 0
-            for row in range(k + 1):
-                total = 0.0
-                for t in range(n - 1, -1, -1):
-                    total = keep * total + (products[row, t] if again else duals[row, t])
-                    products[row, t] = total
-            by_u = by_v = 0.0
-            for j in range(n):
-                by_u = keep * by_u + (filtered[0, j] if again else duals[k + 1, n - 1 - j])
-                by_v = keep * by_v + (filtered[1, j] if again or j == 0 else duals[k + 1, j - 1])
-                filtered[0, j], filtered[1, j] = by_u, by_v
-        for length in range(2, longest_ramp + 1) if kind == 3 else range(1, 2):
-            ends, square = 1.0 if kind == 3 else 0.0, 0.0
-            for j in range(n):
-                t = n - 1 - j
-                by_u, by_v = filtered[0, j], filtered[1, j]
-                if j >= length:
-                    by_u -= ends * filtered[0, j - length]
-                    by_v -= ends * filtered[1, j - length]
-                square += by_u * by_u - by_v * by_v
-                if t + length > n:
-                    continue
-                score = products[k, t] - ends * products[k, t + length]
-                # A candidate that the model nearly holds already isn't worth its projections.
-                if score * score < 0.1 * least_gain * square:
-                    continue
-                left = square
-                for row in range(k):
-                    left -= (products[row, t] - ends * products[row, t + length]) ** 2
-                if allowed[kind, t] and allowed[kind, t + length - 1] and left > 1e-6 * square:
-                    gain = score * score / left
-                    if gain > max(least_gain, best[kind, 0] * (1.0 + 1e-9)):
-                        best[kind, 0], best[kind, 1], best[kind, 2] = gain, t, length
+    # A row for each period: the regressors' products, then those of u, U and V.
+    u = rounded_up(k)
+    impulses = np.zeros((n + max(period, longest_ramp), u + 4))
+    for t in range(n):
+        for row in range(k):
+            impulses[t, row] = duals[row, t]
+        impulses[t, u], impulses[t, u + 1] = duals[k, t], duals[k + 1, t]
+        impulses[t, u + 2] = duals[k + 1, n - 2 - t] if t < n - 1 else 0.0
+    steps, best = _summed(impulses, 1.0, 1), np.zeros((len(allowed), 3))
+    _improve(best[0], impulses, 0, allowed[0], least_gain)
+    _improve(best[1], steps, 0, allowed[1], least_gain)
+    _improve(best[2], _summed(impulses, rate, 1), 0, allowed[2], least_gain)
+    slopes = _summed(steps, 1.0, 1)
+    for length in range(2, longest_ramp + 1):
+        _improve(best[3], slopes, length, allowed[3], least_gain)
+    if len(allowed) > 4:
+        jumps = _summed(impulses, 1.0, period)
+        subtract(jumps.ravel(), 1.0 / period, steps.ravel())
+        _improve(best[4], jumps, 0, allowed[4], least_gain)
     return best
+
+
+@inner
+def _summed(rows: Array, keep: float, lag: int) -> Array:
+    """x[t] + keep x[t + lag] + keep^2 x[t + 2 lag] + ..."""
+    out = rows.copy()
+    for t in range(len(rows) - lag - 1, -1, -1):
+        for j in range(0, rows.shape[1], 4):
+            add(keep * four(out, t + lag, j), out, t, j)
+    return out
+
+
+@inner
+def _improve(best: Array, products: Array, ramp: int, allowed: Flags, least_gain: float) -> None:
+    """Tries one pattern at every date. A ramp is the pattern less itself, `ramp` periods later."""
+    n, u, square = len(allowed), products.shape[1] - 4, 0.0
+    length, ends = max(ramp, 1), 1.0 if ramp else 0.0
+    for t in range(n - 1, -1, -1):
+        now, later = np.uint64(t), np.uint64(t + ramp)
+        score = products[now, np.uint64(u)] - ends * products[later, np.uint64(u)]
+        by_u = products[now, np.uint64(u + 1)] - ends * products[later, np.uint64(u + 1)]
+        by_v = products[now, np.uint64(u + 2)] - ends * products[later, np.uint64(u + 2)]
+        square += by_u * by_u - by_v * by_v
+        # A candidate that the model nearly holds already isn't worth its projections.
+        if score * score < 0.1 * least_gain * square or t + length > n:
+            continue
+        held = zeros()
+        for j in range(0, u, 4):
+            overlap = four(products, t, j) - ends * four(products, t + ramp, j)
+            held += overlap * overlap
+        left = square - total(held)
+        if allowed[t] and allowed[t + length - 1] and left > 1e-6 * square:
+            gain = score * score / left
+            if gain > max(least_gain, best[0] * (1.0 + 1e-9)):
+                best[0], best[1], best[2] = gain, t, length

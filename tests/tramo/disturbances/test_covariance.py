@@ -59,7 +59,7 @@ def test_the_estimates_are_those_of_a_general_optimiser():
     start = np.r_[-0.4, -0.6, np.log(sample.disturbances.values)]
     best = minimize(cost, start, bounds=[(-0.9999, 0.9999)] * 2 + [(-8, 8)] * len(found.values))
     fit = Fit.of(sample, MODELS["airline"], ())
-    fit = estimate(fit, 1e-8, Parameters.of(AIRLINE, 12, {}), start[:2]).fit
+    fit = estimate(fit, 1e-8, Parameters.of(AIRLINE, 12, {}), start[:2])[0]
     ours = np.r_[fit.model.coefficients, np.log(fit.sample.disturbances.values)]
     assert cost(ours) < best.fun + 1e-5
     assert ours == pytest.approx(best.x, abs=0.02)

@@ -1,0 +1,133 @@
+"""Four neighbouring entries of an array as one value, which a processor handles in one instruction.
+
+The loops of the kernels are some thirteen steps long. A compiler does not vectorise those, and
+spelling it out makes them about three times as fast. Values add, subtract and multiply, also with
+a number. No bound is checked once compiled, so arrays are padded to `rounded_up`.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from tramo.arrays import Array
+from tramo.jit import inner
+
+
+def four(x: Array, *at: int) -> Array:
+    """The entry x[at] and the next three of its row."""
+    return _entries(x, at).copy()
+
+
+def put(values: Array, x: Array, *at: int) -> None:
+    _entries(x, at)[:] = values
+
+
+def add(values: Array, x: Array, *at: int) -> None:
+    _entries(x, at)[:] += values
+
+
+def zeros() -> Array:
+    return np.zeros(4)
+
+
+def total(values: Array) -> float:
+    return float((values[0] + values[1]) + (values[2] + values[3]))
+
+
+@inner
+def rounded_up(size: int) -> int:
+    return (size + 3) // 4 * 4
+
+
+def _entries(x: Array, at: tuple[int, ...]) -> Array:
+    if min(at) < 0 or at[-1] + 4 > x.shape[-1]:
+        raise IndexError(f"Four entries from {at} leave an array of the shape {x.shape}.")
+    return x[(*at[:-1], slice(at[-1], at[-1] + 4))]
+
+
+# What follows tells Numba the same.
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    pass
+
+
+_LANES, _VECTOR = _Lanes("four float64"), ir.VectorType(ir.DoubleType(), 4)
+_INDICES = types.VarArg(types.Integer)
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _is_place(x: Any, *at: Any) -> bool:
+    return bool(x.layout == "C" and x.dtype == types.float64 and x.ndim == sum(map(bool, at)))
+
+
+def _pointer(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    pairs = zip(values[1:], kinds[1:], strict=True)
+    at = [context.cast(builder, value, kind, types.intp) for value, kind in pairs]
+    entry = cgutils.get_item_pointer(context, builder, kinds[0], array, at)
+    return builder.bitcast(entry, _VECTOR.as_pointer())
+
+
+def _typed(function: Any, typer: Callable[..., Any]) -> None:
+    type_callable(function)(lambda context: typer)
+
+
+_typed(four, lambda x, i, j=None, k=None: _LANES if _is_place(x, i, j, k) else None)
+_typed(put, lambda values, x, i, j=None, k=None: types.none if _is_place(x, i, j, k) else None)
+_typed(add, lambda values, x, i, j=None, k=None: types.none if _is_place(x, i, j, k) else None)
+_typed(zeros, lambda: _LANES)
+_typed(total, lambda values: types.float64)
+lower_builtin(zeros)(lambda *_: ir.Constant(_VECTOR, [0.0] * 4))
+
+
+@lower_builtin(four, types.Array, _INDICES)  # type: ignore[untyped-decorator]
+def _four(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_pointer(context, builder, signature.args, values), align=8)
+
+
+@lower_builtin(put, _Lanes, types.Array, _INDICES)  # type: ignore[untyped-decorator]
+def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.store(values[0], _pointer(context, builder, signature.args[1:], values[1:]), align=8)
+    return context.get_dummy_value()
+
+
+@lower_builtin(add, _Lanes, types.Array, _INDICES)  # type: ignore[untyped-decorator]
+def _add(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    pointer = _pointer(context, builder, signature.args[1:], values[1:])
+    builder.store(builder.fadd(builder.load(pointer, align=8), values[0]), pointer, align=8)
+    return context.get_dummy_value()
+
+
+@lower_builtin(total, _Lanes)  # type: ignore[untyped-decorator]
+def _total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    a, b, c, d = (builder.extract_element(values[0], ir.IntType(32)(j)) for j in range(4))
+    return builder.fadd(builder.fadd(a, b), builder.fadd(c, d))
+
+
+def _arithmetic(operation: Any, instruction: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = values
+        if signature.args[0] != _LANES:
+            first = builder.insert_element(ir.Constant(_VECTOR, None), left, ir.IntType(32)(0))
+            everywhere = ir.Constant(ir.VectorType(ir.IntType(32), 4), None)
+            left = builder.shuffle_vector(first, first, everywhere)
+        return getattr(builder, instruction)(left, right)
+
+    _typed(operation, lambda a, b: _LANES if b == _LANES and a in (b, types.float64) else None)
+    lower_builtin(operation, _Lanes, _Lanes)(lower)
+    lower_builtin(operation, types.float64, _Lanes)(lower)
+
+
+for _operation, _instruction in (
+    (operator.add, "fadd"), (operator.iadd, "fadd"),
+    (operator.sub, "fsub"), (operator.isub, "fsub"),
+    (operator.mul, "fmul"),
+):  # fmt: skip
+    _arithmetic(_operation, _instruction)
