@@ -1,13 +1,13 @@
 """The ARIMA model of a component, or of any other process derived from a decomposition."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seats import cosines
 from tramo.arrays import Array
+from tramo.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Component:
     @property
     def full_ar(self) -> Array:
         """ar(B) delta(B)."""
-        return np.convolve(self.ar, self.delta)
+        return np.convolve(self.ar, self.delta) if len(self.ar) > 1 else self.ar[0] * self.delta
 
     def spectrum(self, frequencies: ArrayLike) -> Array:
         """N(w) / |ar delta|^2 at w in radians, so white noise has its variance as its spectrum.

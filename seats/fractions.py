@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from tramo.arrays import Array, Integers
-from tramo.jit import kernel
+from tramo.jit import inner, kernel
 
 # The number of points that approach each end of [0, pi] by halving, since poles pile up there.
 _END_POINTS = 7
@@ -62,6 +62,34 @@ def canonical_fractions(
 
 
 @kernel
+def moving_average(series: Array) -> Array:
+    """The theta with |theta|^2 = `series` and no root inside the circle, by Wilson (1969).
+
+    Where the spectrum touches zero, each of Newton's steps only quarters the misfit.
+    """
+    size = len(series)
+    theta, best, least = np.zeros(size), np.zeros(size), math.inf
+    theta[0] = math.sqrt(max(series[0], 0.0))
+    for _ in range(50):
+        system, misfit = np.zeros((size, size + 1)), 0.0
+        for lag in range(size):
+            system[lag, size] = series[lag]
+            for j in range(size - lag):
+                system[lag, j] += theta[j + lag]
+                system[lag, j + lag] += theta[j]
+                system[lag, size] -= theta[j] * theta[j + lag]
+            misfit += abs(system[lag, size])
+        if misfit < least:
+            best, least = theta.copy(), misfit
+        if not misfit > 1e-13 * series[0] > 0.0:
+            break
+        _eliminate(system)
+        for j in range(size):
+            theta[j] += system[j, size]
+    return best
+
+
+@inner
 def _square(polynomial: Array, square: Array) -> int:
     """Adds |polynomial|^2 to `square`, and returns the degree."""
     degree = len(polynomial) - 1
@@ -73,7 +101,7 @@ def _square(polynomial: Array, square: Array) -> int:
     return degree
 
 
-@kernel
+@inner
 def _product_without(squares: Array, degrees: Integers, left_out: int, size: int) -> Array:
     """The product of the denominators but one, padded to `size`."""
     product, following = np.zeros(size), np.zeros(size)
@@ -91,7 +119,7 @@ def _product_without(squares: Array, degrees: Integers, left_out: int, size: int
     return product
 
 
-@kernel
+@inner
 def _eliminate(system: Array) -> None:
     """Gaussian elimination with row pivoting; the solution replaces the last column."""
     n = len(system)
@@ -112,7 +140,7 @@ def _eliminate(system: Array) -> None:
             system[r, n] -= system[r, k] * system[k, n]
 
 
-@kernel
+@inner
 def _remove_minimum(top: Array, bottom: Array, size: int, period: int) -> float:
     """Finds the minimum e of N / D on [0, pi], replaces N by N - e D, and returns e.
 
@@ -152,7 +180,7 @@ def _remove_minimum(top: Array, bottom: Array, size: int, period: int) -> float:
     return removed
 
 
-@kernel
+@inner
 def _grid(steps: int) -> Array:
     """Rising values of x = cos w: even steps in w, and ever shorter ones near both ends."""
     half = steps // 2 + _END_POINTS
@@ -164,7 +192,7 @@ def _grid(steps: int) -> Array:
     return grid
 
 
-@kernel
+@inner
 def _descend(series: Array, size: int, low: float, high: float) -> float:
     """The minimum between a falling and a rising point, by Newton's method kept in the bracket."""
     x = (low + high) / 2
@@ -183,7 +211,7 @@ def _descend(series: Array, size: int, low: float, high: float) -> float:
     return x
 
 
-@kernel
+@inner
 def _evaluate(series: Array, size: int, x: float) -> tuple[float, float, float]:
     """The series and its first two derivatives in x, by Clenshaw's recursion."""
     b1 = b2 = d1 = d2 = e1 = e2 = 0.0

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from operator import is_
 
 import numpy as np
@@ -12,6 +11,7 @@ from tramo.arima.estimation import Optimum, Parameters, optimise
 from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
+from tramo.lazy import cached_property
 from tramo.disturbances.covariance import Shocks, coloured, disturbed, profile_of
 from tramo.disturbances.kinds import Disturbances
 from tramo.regressors.base import Regressor

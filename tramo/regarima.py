@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from tramo.arima.filters import difference
 from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
+from tramo.lazy import cached_property
 from tramo.disturbances.covariance import Shocks, profile_of
 from tramo.disturbances.estimation import estimate
 from tramo.disturbances.kinds import Disturbance, Disturbances, VolatilityChange, shows_in

@@ -1,6 +1,6 @@
 """Whitening by a given ARMA model, and generalised least squares."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from tramo.arima.model import Sarima
 from tramo.arrays import Array
 
 
-@dataclass(frozen=True, slots=True)
-class Whitener:
+class Whitener(NamedTuple):
     """A matrix W with W Omega W' = I, for a stretch of the differenced series."""
 
     phi: Array
@@ -35,8 +34,7 @@ class Whitener:
         return self.transposed(self.whiten(rows))
 
 
-@dataclass(frozen=True, slots=True)
-class Regression:
+class Regression(NamedTuple):
     """w = X beta + u with ARMA errors u, at the beta that minimises u' Omega^-1 u."""
 
     whitener: Whitener

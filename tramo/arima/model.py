@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from operator import le
 from typing import NamedTuple
 
 from tramo.arima.polynomials import differences, is_stable, multiplicative
 from tramo.arrays import Array
+from tramo.lazy import cached_property
 from tramo.errors import InputError
 
 

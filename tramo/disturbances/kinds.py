@@ -13,11 +13,11 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from tramo.arrays import Array, Integers
+from tramo.lazy import cached_property
 from tramo.span import Span
 
 # The rows of a profile.

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from seats import Decomposition, decomposition
 from seats.extraction import error_covariances, extract
 from seats.smoother import Smoother
 from tramo.arrays import Array
+from tramo.lazy import cached_property
 from tramo.disturbances.covariance import Shocks, profile_of
 from tramo.regarima import RegArima
 from tramo.uncertainty import Alternative, alternatives
