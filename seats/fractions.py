@@ -9,13 +9,13 @@ import math
 import numpy as np
 
 from tramo.arrays import Array, Integers
-from tramo.jit import inner, kernel
+from tramo.jit import compact, inner
 
 # The number of points that approach each end of [0, pi] by halving, since poles pile up there.
 _END_POINTS = 7
 
 
-@kernel
+@compact
 def canonical_fractions(
     theta: Array, ars: Array, period: int, numerators: Array, sizes: Integers
 ) -> float:
@@ -61,7 +61,7 @@ def canonical_fractions(
     return noise
 
 
-@kernel
+@compact
 def moving_average(series: Array) -> Array:
     """The theta with |theta|^2 = `series` and no root inside the circle, by Wilson (1969).
 

@@ -4,40 +4,40 @@ Each component is a block of the state, from one of `edges` to the next, and its
 
     a[j] <- a[j + 1] - ar[j] a[first] + loading[j] shock.
 
-Matrices have their columns padded to a multiple of four.
+Matrices have their columns padded to a multiple of eight.
 """
 
 import numpy as np
 
 from tramo.arima.kernels import dot
 from tramo.arrays import Array, Integers
-from tramo.jit import inner, kernel
-from tramo.lanes import add, four, put, rounded_up, zeros
+from tramo.jit import compact, inner
+from tramo.lanes import add, eight, put, rounded_up, zeros
 
 
 @inner
 def _forward(ar: Array, edges: Integers, x: Array) -> None:
     """x <- T x, for each column."""
-    for k in range(0, x.shape[1], 4):
+    for k in range(0, x.shape[1], 8):
         for block in range(len(edges) - 1):
-            first, last = four(x, edges[block], k), edges[block + 1] - 1
+            first, last = eight(x, edges[block], k), edges[block + 1] - 1
             for j in range(edges[block], last):
-                put(four(x, j + 1, k) - ar[np.uint64(j)] * first, x, j, k)
+                put(eight(x, j + 1, k) - ar[np.uint64(j)] * first, x, j, k)
             put(-ar[last] * first, x, last, k)
 
 
 @inner
 def _backward(ar: Array, edges: Integers, gain: Array, inverse: float, x: Array) -> None:
     """x <- (1 - Z' gain' inverse) T' x, for each column."""
-    for k in range(0, x.shape[1], 4):
+    for k in range(0, x.shape[1], 8):
         seen = zeros()
         for block in range(len(edges) - 1):
             first, own = edges[block], zeros()
             for j in range(edges[block + 1] - 1, first, -1):
-                own -= ar[np.uint64(j)] * four(x, j, k)
-                seen += gain[np.uint64(j)] * four(x, j - 1, k)
-                put(four(x, j - 1, k), x, j, k)
-            own -= ar[first] * four(x, first, k)
+                own -= ar[np.uint64(j)] * eight(x, j, k)
+                seen += gain[np.uint64(j)] * eight(x, j - 1, k)
+                put(eight(x, j - 1, k), x, j, k)
+            own -= ar[first] * eight(x, first, k)
             seen += gain[first] * own
             put(own, x, first, k)
         for block in range(len(edges) - 1):
@@ -51,7 +51,7 @@ def _transpose(x: Array) -> None:
             x[i, j], x[j, i] = x[j, i], x[i, j]
 
 
-@kernel
+@compact
 def filtered(
     ar: Array, edges: Integers, loadings: Array, variances: Array, start: Array, n: int
 ) -> tuple[Array, Array, Array]:
@@ -63,13 +63,13 @@ def filtered(
         for shock in range(len(loadings)):
             for i in range(size if variances[shock, t] != 0.0 else 0):
                 weight = variances[shock, t] * loadings[shock, i]
-                for j in range(0, width if weight != 0.0 else 0, 4):
-                    add(weight * four(loadings, shock, j), p, i, j)
+                for j in range(0, width if weight != 0.0 else 0, 8):
+                    add(weight * eight(loadings, shock, j), p, i, j)
         variance = 0.0
         for block in range(count):
-            for j in range(0, width, 4):
-                put(four(p, edges[block], j), rows, t, block, j)
-                add(four(p, edges[block], j), gains, t, j)
+            for j in range(0, width, 8):
+                put(eight(p, edges[block], j), rows, t, block, j)
+                add(eight(p, edges[block], j), gains, t, j)
         for block in range(count):
             variance += gains[t, edges[block]]
         inverse[t] = 1.0 / variance if t < n else 0.0
@@ -78,46 +78,46 @@ def filtered(
             own = 0.0
             for block in range(count):
                 own -= p[i, np.uint64(edges[block])]
-            for j in range(0, width, 4):
-                add(own * inverse[t] * four(gains, t, j), p, i, j)
+            for j in range(0, width, 8):
+                add(own * inverse[t] * eight(gains, t, j), p, i, j)
         _forward(ar, edges, p)
         _transpose(p)
         _forward(ar, edges, p)
     return rows, gains, inverse
 
 
-@kernel
+@compact
 def smoothed(
     ar: Array, edges: Integers, rows: Array, gains: Array, inverse: Array, series: Array
 ) -> tuple[Array, Array]:
     """[component, series, t] from a state that starts at 0, and the standardised innovations."""
     size, length, count, n = len(ar), len(rows), len(edges) - 1, series.shape[1]
     out, standardised = np.zeros((count, len(series), length)), np.zeros(series.shape)
-    for first in range(0, len(series), 4):
-        lanes, state = min(len(series) - first, 4), np.zeros((size, 4))
-        parts, errors = np.zeros((count, length, 4)), np.zeros((length, 4))
+    for first in range(0, len(series), 8):
+        lanes, state = min(len(series) - first, 8), np.zeros((size, 8))
+        parts, errors = np.zeros((count, length, 8)), np.zeros((length, 8))
         for k in range(lanes):
             for t in range(n):
                 errors[t, k] = series[first + k, t]
         for t in range(length):
-            error = four(errors, t, 0)
+            error = eight(errors, t, 0)
             for block in range(count):
-                put(four(state, edges[block], 0), parts, block, t, 0)
-                error -= four(state, edges[block], 0)
+                put(eight(state, edges[block], 0), parts, block, t, 0)
+                error -= eight(state, edges[block], 0)
             put(error, errors, t, 0)
             error = inverse[t] * error
             for j in range(size):
                 add(gains[t, j] * error, state, j, 0)
             _forward(ar, edges, state)
-        state = np.zeros((size, 4))
+        state = np.zeros((size, 8))
         for t in range(length - 1, -1, -1):
             _backward(ar, edges, gains[t], inverse[t], state)
             for block in range(count):
-                add(inverse[t] * four(errors, t, 0), state, edges[block], 0)
+                add(inverse[t] * eight(errors, t, 0), state, edges[block], 0)
             for block in range(count):
                 own = zeros()
                 for j in range(size):
-                    own += rows[np.uint64(t), block, j] * four(state, j, 0)
+                    own += rows[np.uint64(t), block, j] * eight(state, j, 0)
                 add(own, parts, block, t, 0)
         for k in range(lanes):
             for t in range(n):
@@ -128,7 +128,7 @@ def smoothed(
     return out, standardised
 
 
-@kernel
+@compact
 def error_covariances(
     ar: Array, edges: Integers, gains: Array, inverse: Array, own: Array, chosen: Array, lags: int
 ) -> Array:

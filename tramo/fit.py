@@ -12,7 +12,7 @@ from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
 from tramo.lazy import cached_property
-from tramo.disturbances.covariance import Shocks, coloured, disturbed, profile_of
+from tramo.disturbances.covariance import Shocks, coloured, profile_of
 from tramo.disturbances.kinds import Disturbances
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
@@ -30,6 +30,7 @@ class Fit:
     model: Sarima
     regressors: tuple[Regressor, ...]
     rows: Array
+    calm: Whitener  # of the model without the disturbances
     regression: Regression
 
     @classmethod
@@ -38,47 +39,45 @@ class Fit:
         sample: Sample,
         model: Sarima,
         regressors: Iterable[Regressor],
-        whitener: Whitener | None = None,
+        like: "Fit | None" = None,
     ) -> "Fit":
+        """A fit of the same sample and model, `like`, lends its whiteners."""
         chosen = tuple([Mean.of(model, r.origin) if type(r) is Mean else r for r in regressors])
         rows = sample.rows(model, chosen)
-        whitener = whitener or sample.whitener(model)
-        return cls(sample, model, chosen, rows, regress(whitener, rows, sample.likelihood_gaps))
+        calm = like.calm if like else Whitener.of(model, rows.shape[1])
+        whitener = like.regression.whitener if like else sample.whitener(model, calm)
+        return cls(sample, model, chosen, rows, calm, regress(whitener, rows, sample.likelihood_gaps))
 
     def with_regressors(self, regressors: Iterable[Regressor]) -> "Fit":
         chosen = tuple(regressors)
         if len(chosen) == len(self.regressors) and all(map(is_, chosen, self.regressors)):
             return self
-        return Fit.of(self.sample, self.model, chosen, self.regression.whitener)
+        return Fit.of(self.sample, self.model, chosen, self)
 
     def without(self, *dropped: Regressor) -> "Fit":
         gone = set(map(id, dropped))
         return self.with_regressors([r for r in self.regressors if id(r) not in gone])
 
     def with_model(self, model: Sarima) -> "Fit":
-        return Fit.of(self.sample, model, self.regressors)
+        if model.delta is not self.model.delta:
+            return Fit.of(self.sample, model, self.regressors)
+        return self._under(self.sample, model, Whitener.of(model, self.rows.shape[1]))
 
     def with_disturbances(self, disturbances: Disturbances) -> "Fit":
-        sample = self.sample.disturbed(disturbances)
-        whitener = disturbed(self.calm, self.model, disturbances, sample.span)
-        found = regress(whitener, self.rows, sample.likelihood_gaps)
-        return Fit(sample, self.model, self.regressors, self.rows, found)
+        return self._under(self.sample.disturbed(disturbances), self.model, self.calm)
 
-    @property
-    def calm(self) -> Whitener:
-        """The whitener of the model without the disturbances."""
-        return self._calm if self.sample.disturbances else self.regression.whitener
-
-    @cached_property
-    def _calm(self) -> Whitener:
-        return Whitener.of(self.model, self.rows.shape[1])
+    def _under(self, sample: Sample, model: Sarima, calm: Whitener) -> "Fit":
+        found = regress(sample.whitener(model, calm), self.rows, sample.likelihood_gaps)
+        return Fit(sample, model, self.regressors, self.rows, calm, found)
 
     @cached_property
     def degrees_of_freedom(self) -> int:
         """Differenced observations less coefficients, the ARMA and variance ones too."""
-        names = (*self.model.orders.coefficient_names, *self.sample.disturbances.names)
-        free = len(names - self.sample.fixed.keys())
-        return int(self.rows.shape[1]) - (len(self.rows) - 1) - free
+        sample, (count, m) = self.sample, self.rows.shape
+        free = len(self.model.coefficients) + len(sample.disturbances.values)
+        if sample.fixed:
+            free -= len(sample.fixed.keys() & (*named(self.model), *sample.disturbances.names))
+        return int(m - (count - 1) - free)
 
     @cached_property
     def variance(self) -> float:
@@ -107,7 +106,7 @@ class Fit:
     def t_values(self) -> dict[str, float]:
         """Of each estimated regression coefficient; 0 for a collinear one."""
         root = self.regression.root
-        errors = np.sqrt(self.variance * np.einsum("ij,ij->i", root, root)).tolist()
+        errors = np.sqrt(self.variance * np.vecdot(root, root)).tolist()
         beta = self.regression.beta.tolist()
         return {n: beta[j] / errors[j] if errors[j] else 0.0 for n, j in self.row_of.items()}
 

@@ -10,6 +10,10 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
 from numba.extending import register_jitable
 
 P = ParamSpec("P")
@@ -21,13 +25,13 @@ _log = logging.getLogger("amb")
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
+def kernel(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     """Compiles `function` on first use and caches it beside the source or in the user's cache.
 
     Numba watches only the function's own file. So the cache also watches the file of each kernel
-    that is imported here by name. `kernel.py_func` is the interpreted original.
+    that is imported there by name. `kernel.py_func` is the interpreted original.
     """
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     compiled.amb_sources = _sources(function)
     if hasattr(compiled, "enable_caching"):  # not under NUMBA_DISABLE_JIT
         with suppress(RuntimeError):  # neither the install nor the home folder is writable
@@ -36,10 +40,42 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", compiled)
 
 
+def compact(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel whose loops are short or use `tramo.lanes`, and so are compiled as they stand.
+
+    Unrolling such loops would double both their time and that of compiling them.
+    """
+    return kernel(function, pipeline_class=_CompactCompiler)
+
+
 def inner(function: Callable[P, R]) -> Callable[P, R]:
-    """Marks a part of a kernel. It is compiled into its callers, and has no entry from Python."""
+    """A part of a compact kernel. Called from Python, it is interpreted."""
     vars(function)["amb_sources"] = _sources(function)
-    return cast("Callable[P, R]", register_jitable(**_OPTIONS)(function))
+    register = register_jitable(**_OPTIONS, pipeline_class=_CompactCompiler)
+    return cast("Callable[P, R]", register(function))
+
+
+class _CompactLower(Lower):  # type: ignore[misc]
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.function.attributes.add("optsize")
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _CompactLowering(NativeLowering):  # type: ignore[misc]
+    _name = "amb_compact_lowering"
+    lowering_class = _CompactLower
+
+
+class _CompactCompiler(CompilerBase):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        steps = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        steps.passes = [
+            (_CompactLowering if step is NativeLowering else step, title)
+            for step, title in steps.passes
+        ]
+        steps.finalize()
+        return [steps]
 
 
 def _sources(function: Callable[..., Any]) -> set[str]:

@@ -1,4 +1,4 @@
-"""Four neighbouring entries of an array as one value, which a processor handles in one instruction.
+"""Eight neighbouring entries of an array as one value, which a processor handles at once.
 
 The loops of the kernels are some thirteen steps long. A compiler does not vectorise those, and
 spelling it out makes them about three times as fast. Values add, subtract and multiply, also with
@@ -19,8 +19,8 @@ from tramo.arrays import Array
 from tramo.jit import inner
 
 
-def four(x: Array, *at: int) -> Array:
-    """The entry x[at] and the next three of its row."""
+def eight(x: Array, *at: int) -> Array:
+    """The entry x[at] and the next seven of its row."""
     return _entries(x, at).copy()
 
 
@@ -33,22 +33,22 @@ def add(values: Array, x: Array, *at: int) -> None:
 
 
 def zeros() -> Array:
-    return np.zeros(4)
+    return np.zeros(8)
 
 
 def total(values: Array) -> float:
-    return float((values[0] + values[1]) + (values[2] + values[3]))
+    return float(values.sum())
 
 
 @inner
 def rounded_up(size: int) -> int:
-    return (size + 3) // 4 * 4
+    return (size + 7) // 8 * 8
 
 
 def _entries(x: Array, at: tuple[int, ...]) -> Array:
-    if min(at) < 0 or at[-1] + 4 > x.shape[-1]:
-        raise IndexError(f"Four entries from {at} leave an array of the shape {x.shape}.")
-    return x[(*at[:-1], slice(at[-1], at[-1] + 4))]
+    if min(at) < 0 or at[-1] + 8 > x.shape[-1]:
+        raise IndexError(f"Eight entries from {at} leave an array of the shape {x.shape}.")
+    return x[(*at[:-1], slice(at[-1], at[-1] + 8))]
 
 
 # What follows tells Numba the same.
@@ -58,7 +58,7 @@ class _Lanes(types.Type):  # type: ignore[misc]
     pass
 
 
-_LANES, _VECTOR = _Lanes("four float64"), ir.VectorType(ir.DoubleType(), 4)
+_LANES, _VECTOR = _Lanes("eight float64"), ir.VectorType(ir.DoubleType(), 8)
 _INDICES = types.VarArg(types.Integer)
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
@@ -79,16 +79,16 @@ def _typed(function: Any, typer: Callable[..., Any]) -> None:
     type_callable(function)(lambda context: typer)
 
 
-_typed(four, lambda x, i, j=None, k=None: _LANES if _is_place(x, i, j, k) else None)
+_typed(eight, lambda x, i, j=None, k=None: _LANES if _is_place(x, i, j, k) else None)
 _typed(put, lambda values, x, i, j=None, k=None: types.none if _is_place(x, i, j, k) else None)
 _typed(add, lambda values, x, i, j=None, k=None: types.none if _is_place(x, i, j, k) else None)
 _typed(zeros, lambda: _LANES)
 _typed(total, lambda values: types.float64)
-lower_builtin(zeros)(lambda *_: ir.Constant(_VECTOR, [0.0] * 4))
+lower_builtin(zeros)(lambda *_: ir.Constant(_VECTOR, [0.0] * 8))
 
 
-@lower_builtin(four, types.Array, _INDICES)  # type: ignore[untyped-decorator]
-def _four(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+@lower_builtin(eight, types.Array, _INDICES)  # type: ignore[untyped-decorator]
+def _eight(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(_pointer(context, builder, signature.args, values), align=8)
 
 
@@ -107,8 +107,10 @@ def _add(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(total, _Lanes)  # type: ignore[untyped-decorator]
 def _total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    a, b, c, d = (builder.extract_element(values[0], ir.IntType(32)(j)) for j in range(4))
-    return builder.fadd(builder.fadd(a, b), builder.fadd(c, d))
+    terms = [builder.extract_element(values[0], ir.IntType(32)(j)) for j in range(8)]
+    while half := len(terms) // 2:
+        terms = [builder.fadd(terms[j], terms[half + j]) for j in range(half)]
+    return terms[0]
 
 
 def _arithmetic(operation: Any, instruction: str) -> None:
@@ -116,7 +118,7 @@ def _arithmetic(operation: Any, instruction: str) -> None:
         left, right = values
         if signature.args[0] != _LANES:
             first = builder.insert_element(ir.Constant(_VECTOR, None), left, ir.IntType(32)(0))
-            everywhere = ir.Constant(ir.VectorType(ir.IntType(32), 4), None)
+            everywhere = ir.Constant(ir.VectorType(ir.IntType(32), 8), None)
             left = builder.shuffle_vector(first, first, everywhere)
         return getattr(builder, instruction)(left, right)
 

@@ -1,7 +1,7 @@
 """The transformed series that models are fitted to."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -75,16 +75,14 @@ class Sample:
         return cls(span, values, gaps, log, fixed or {}, conventions, rounding, disturbances)
 
     def disturbed(self, disturbances: Disturbances) -> "Sample":
-        other = replace(self, disturbances=disturbances)
-        object.__setattr__(other, "_differenced", self._differenced)
+        other = object.__new__(Sample)
+        vars(other).update(vars(self), disturbances=disturbances)
         return other
 
-    def whitener(self, model: Sarima) -> Whitener:
-        """Of the differenced series under `model` and the disturbances."""
-        calm = Whitener.of(model, self.span.length - len(model.delta) + 1)
-        if not self.disturbances:
-            return calm
-        return disturbed(calm, model, self.disturbances, self.span)
+    def whitener(self, model: Sarima, calm: Whitener | None = None) -> Whitener:
+        """Of the differenced series under `model` and the disturbances; `calm` is without them."""
+        calm = calm or Whitener.of(model, self.span.length - len(model.delta) + 1)
+        return disturbed(calm, model, self.disturbances, self.span) if self.disturbances else calm
 
     @property
     def likelihood_gaps(self) -> int:

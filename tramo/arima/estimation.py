@@ -51,6 +51,8 @@ class Parameters:
     def encode(self, start: Mapping[str, float]) -> Array:
         """A feasible point near `start`; a coefficient that it lacks begins at zero."""
         names = self.orders.coefficient_names
+        if len(names) == len(self.parts) and not self.fixed:  # each is its own reflection
+            return np.array([_inside(start.get(name, 0.0)) for name in names], dtype=float)
         x: list[float] = []
         for part, plain in self.parts:
             x += self._encode(names[part], start, plain)
@@ -90,7 +92,9 @@ class Parameters:
         for part, plain in self.parts:
             if part.stop - part.start > 1 and not plain:
                 values[part] = from_partials(values[part])
-        return Sarima.from_orders(self.period, self.orders, values)
+        if self.fixed or not math.isfinite(sum(values)):
+            return Sarima.from_orders(self.period, self.orders, values)
+        return Sarima.unchecked(self.period, self.orders, tuple(values))
 
     def cost(self, x: Array, series: Array) -> float:
         """As that of an `Optimum`, for a series without regressors."""
@@ -130,7 +134,7 @@ def _unstable(fixed: Mapping[str, float]) -> InputError:
 
 
 def _inside(x: float) -> float:
-    return max(-BOUND, min(BOUND, x))
+    return x if -BOUND < x < BOUND else max(-BOUND, min(BOUND, x))
 
 
 class Optimum(NamedTuple):

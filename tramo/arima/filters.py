@@ -4,10 +4,10 @@ import numpy as np
 
 from tramo.arima.kernels import subtract
 from tramo.arrays import Array
-from tramo.jit import kernel
+from tramo.jit import compact
 
 
-@kernel
+@compact
 def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     """Periods `skip` to `skip + length` of polynomial(B) x, with x zero outside its row."""
     out = np.zeros((len(rows), length))
@@ -19,7 +19,7 @@ def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     return out
 
 
-@kernel
+@compact
 def solve_forward(polynomial: Array, rows: Array, first: int) -> None:
     """Turns u into the x with polynomial(B) x = u, in place from period `first` on.
 

@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from tramo.arrays import Array
-from tramo.jit import inner, kernel
-from tramo.lanes import add, four, put, rounded_up, total, zeros
+from tramo.jit import compact, inner
+from tramo.lanes import add, eight, put, rounded_up, total, zeros
 
 COLLINEAR = 1e-8  # a regressor that keeps less of its norm repeats those before it
 SETTLED = 1e-20  # a squared increment below this moves the filter by less than rounding
@@ -23,25 +23,33 @@ SETTLED = 1e-20  # a squared increment below this moves the filter by less than 
 
 @inner
 def dot(a: Array, b: Array) -> float:
-    """Eight running sums, so that the additions need not wait for each other."""
-    whole, low, high, rest = len(a) // 8 * 8, zeros(), zeros(), 0.0
+    whole, sums, rest = len(a) // 8 * 8, zeros(), 0.0
     for t in range(0, whole, 8):
-        low, high = low + four(a, t) * four(b, t), high + four(a, t + 4) * four(b, t + 4)
+        sums += eight(a, t) * eight(b, t)
     for t in range(whole, len(a)):
-        rest += a[t] * b[t]
-    return total(low + high) + rest
+        rest += a[np.uint64(t)] * b[np.uint64(t)]
+    return total(sums) + rest
 
 
 @inner
 def subtract(target: Array, multiple: float, row: Array) -> None:
-    whole = len(row) // 4 * 4
-    for t in range(0, whole, 4):
-        add(-multiple * four(row, t), target, t)
+    whole = len(row) // 8 * 8
+    for t in range(0, whole, 8):
+        add(-multiple * eight(row, t), target, t)
     for t in range(whole, len(row)):
-        target[t] -= multiple * row[t]
+        target[np.uint64(t)] -= multiple * row[np.uint64(t)]
 
 
-@kernel
+@inner
+def multiply(row: Array, factor: float) -> None:
+    whole = len(row) // 8 * 8
+    for t in range(0, whole, 8):
+        put(factor * eight(row, t), row, t)
+    for t in range(whole, len(row)):
+        row[np.uint64(t)] *= factor
+
+
+@compact
 def autocovariances(phi: Array, numerator: Array, lags: int) -> Array:
     """Those of phi(B) x = u at lags 0 to `lags`, where u has the autocovariances `numerator`.
 
@@ -71,7 +79,7 @@ def autocovariances(phi: Array, numerator: Array, lags: int) -> Array:
     return gamma
 
 
-@kernel
+@compact
 def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
     """The band of C, F^(-1/2) and log|Omega|, by the Chandrasekhar recursions.
 
@@ -96,7 +104,7 @@ def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
             gain[j] += phi[i] * gamma[j + 1 - i]
         step[j] = gain[j]
     # Each row spills zeros into the next, so there are spare ones at the end.
-    band, scale = np.zeros((m + r + 3, r)), np.zeros(m)
+    band, scale = np.zeros((m + r + 7, r)), np.zeros(m)
     entries = band.ravel()
     variance, product, logdet, settled = gamma[0], 1.0, 0.0, False
     for t in range(m):
@@ -108,11 +116,11 @@ def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
             settled = dot(step[t : t + r], step[t : t + r]) < SETTLED
         first = 0.0 if settled else step[t]
         ratio = first * inverse
-        for j in range(0, r, 4):
-            old = four(gain, j)
-            put(inverse * old + four(ar, j), entries, (r + t) * r + j)
+        for j in range(0, r, 8):
+            old = eight(gain, j)
+            put(inverse * old + eight(ar, j), entries, (r + t) * r + j)
             if not settled:
-                moved = four(step, t + 1 + j) - first * four(ar, j)
+                moved = eight(step, t + 1 + j) - first * eight(ar, j)
                 put(old - ratio * moved, gain, j)
                 put(moved - ratio * old, step, t + 1 + j)
         variance -= ratio * first
@@ -120,59 +128,55 @@ def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
 
 
 @inner
-def _substitute(band: Array, rows: Array, backward: bool) -> None:
-    """x <- C^-1 x for each row, or with `backward` C'^-1 x. Four rows go side by side."""
+def _substitute(band: Array, scale: Array, rows: Array, backward: bool) -> None:
+    """x <- F^(-1/2) C^-1 x for each row, or with `backward` its transpose, eight side by side."""
     (count, m), r, entries = rows.shape, band.shape[1], band.ravel()
     origin, by_t, by_j = ((m + r) * r - 1, -r, -1) if backward else (r - 1, r, r - 1)
-    x = np.zeros((r + m, 4))
-    for first in range(0, count, 4):
-        for lane in range(min(count - first, 4)):
-            for t in range(m):
-                x[np.uint64(r + m - 1 - t if backward else r + t), lane] = rows[first + lane, t]
+    x = np.zeros((r + m, 8))
+    for first in range(0, count, 8):
+        for lane in range(min(count - first, 8)):
+            row = rows[first + lane]
+            for t in range(m if backward else 0):
+                x[np.uint64(r + m - 1 - t), lane] = row[t] * scale[t]
+            for t in range(0 if backward else m):
+                x[np.uint64(r + t), lane] = row[t]
         for t in range(m):
-            left = four(x, r + t, 0)
+            left = eight(x, r + t, 0)
             for j in range(r):
-                left -= entries[np.uint64(origin + t * by_t + j * by_j)] * four(x, t + j, 0)
+                left -= entries[np.uint64(origin + t * by_t + j * by_j)] * eight(x, t + j, 0)
             put(left, x, r + t, 0)
-        for lane in range(min(count - first, 4)):
-            for t in range(m):
-                rows[first + lane, t] = x[np.uint64(r + m - 1 - t if backward else r + t), lane]
+        for lane in range(min(count - first, 8)):
+            row = rows[first + lane]
+            for t in range(m if backward else 0):
+                row[t] = x[np.uint64(r + m - 1 - t), lane]
+            for t in range(0 if backward else m):
+                row[t] = x[np.uint64(r + t), lane] * scale[t]
 
 
-@inner
-def _multiply(rows: Array, scale: Array) -> None:
-    for row in range(len(rows)):
-        for t in range(len(scale)):
-            rows[row, t] *= scale[t]
-
-
-@kernel
+@compact
 def whiten(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
     """F^(-1/2) C^-1 Phi x for each row x: its standardised one-step prediction errors."""
-    out, m = np.zeros(rows.shape), len(scale)
-    for row in range(len(rows)):
-        for lag in range(min(len(phi), m)):
-            if phi[lag] != 0.0:
-                subtract(out[row, lag:], -phi[lag], rows[row, : m - lag])
-    _substitute(band, out, False)
-    _multiply(out, scale)
+    out, m = rows.copy(), len(scale)
+    for lag in range(1, min(len(phi), m)):
+        for row in range(len(rows) if phi[lag] != 0.0 else 0):
+            subtract(out[row, lag:], -phi[lag], rows[row, : m - lag])
+    _substitute(band, scale, out, False)
     return out
 
 
-@kernel
+@compact
 def whiten_transposed(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
     """Phi' C'^-1 F^(-1/2) e for each row e. After `whiten` it completes Omega^-1 x."""
-    out, solved, m = np.zeros(rows.shape), rows.copy(), len(scale)
-    _multiply(solved, scale)
-    _substitute(band, solved, True)
-    for row in range(len(rows)):
-        for lag in range(min(len(phi), m)):
-            if phi[lag] != 0.0:
-                subtract(out[row], -phi[lag], solved[row, lag:])
+    solved = rows.copy()
+    _substitute(band, scale, solved, True)
+    out = solved.copy()
+    for lag in range(1, min(len(phi), len(scale))):
+        for row in range(len(rows) if phi[lag] != 0.0 else 0):
+            subtract(out[row], -phi[lag], solved[row, lag:])
     return out
 
 
-@kernel
+@compact
 def orthogonalise(rows: Array) -> tuple[Array, Array]:
     """Least squares of the last row on the others, by modified Gram-Schmidt, in place.
 
@@ -192,8 +196,7 @@ def orthogonalise(rows: Array) -> tuple[Array, Array]:
                 root[h, j] -= share * root[h, i]
         left = dot(row, row)
         inverse = 1.0 / math.sqrt(left) if left > COLLINEAR**2 * before else 0.0
-        for t in range(len(row)):
-            row[t] *= inverse
+        multiply(row, inverse)
         share = dot(row, rows[k])
         subtract(rows[k], share, row)
         for h in range(j + 1):

@@ -12,7 +12,7 @@ import numpy as np
 from tramo.arima.kernels import autocovariances, dot, factorise, orthogonalise, subtract, whiten
 from tramo.arrays import Array, Flags, Integers
 from tramo.disturbances.covariance import refactor
-from tramo.jit import inner, kernel
+from tramo.jit import compact, inner
 
 STEP = 1e-6  # of the forward differences: their bias and their rounding are then both near 1e-6
 LONGEST_STEP = 1.5
@@ -114,7 +114,7 @@ def _newton_step(
     return step
 
 
-@kernel
+@compact
 def maximise(
     start: Array, layout: Integers, plain: Flags, table: Integers, shapes: Array, free: Flags,
     bounds: Array, prior: Array, rows: Array, gaps: int, tolerance: float, iterations: int,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from operator import le
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class Orders(NamedTuple):
     @property
     def coefficient_names(self) -> tuple[str, ...]:
         """ar1, ..., ma1, ..., sar1, sma1."""
-        return _coefficient_names(self.p, self.q, self.P, self.Q)
+        return _coefficient_names(self)
 
     def within(self, most: "Orders") -> bool:
         return all(map(le, self, most))
@@ -36,8 +36,8 @@ class Orders(NamedTuple):
 
 
 @cache
-def _coefficient_names(*counts: int) -> tuple[str, ...]:
-    kinds = zip(("ar", "ma", "sar", "sma"), counts, strict=True)
+def _coefficient_names(orders: Orders) -> tuple[str, ...]:
+    kinds = (("ar", orders.p), ("ma", orders.q), ("sar", orders.P), ("sma", orders.Q))
     return tuple(f"{kind}{lag + 1}" for kind, count in kinds for lag in range(count))
 
 
@@ -78,24 +78,25 @@ class Sarima:
     @classmethod
     def from_orders(cls, period: int, orders: Orders, coefficients: Iterable[float]) -> "Sarima":
         """The model whose coefficients come in the order of `Orders.coefficient_names`."""
-        values = tuple(coefficients)
-        regular = orders.p + orders.q
-        return cls(
-            period=period,
-            d=orders.d,
-            seasonal_d=orders.D,
-            ar=values[: orders.p],
-            ma=values[orders.p : regular],
-            seasonal_ar=values[regular : regular + orders.P],
-            seasonal_ma=values[regular + orders.P :],
-        )
+        return replace(cls.unchecked(period, orders, tuple(coefficients)))
+
+    @classmethod
+    def unchecked(cls, period: int, orders: Orders, values: tuple[float, ...]) -> "Sarima":
+        """As `from_orders`, for a search whose coefficients are stationary by construction."""
+        p, d, q, seasonal_p, seasonal_d, _ = orders
+        model = object.__new__(cls)
+        vars(model).update(
+            period=period, d=d, seasonal_d=seasonal_d, ar=values[:p], ma=values[p : p + q],
+            seasonal_ar=values[p + q : p + q + seasonal_p], seasonal_ma=values[p + q + seasonal_p :],
+        )  # fmt: skip
+        return model
 
     @cached_property
     def orders(self) -> Orders:
         seasonal = len(self.seasonal_ar), self.seasonal_d, len(self.seasonal_ma)
         return Orders(len(self.ar), self.d, len(self.ma), *seasonal)
 
-    @property
+    @cached_property
     def coefficients(self) -> tuple[float, ...]:
         """In the order of `Orders.coefficient_names`."""
         return (*self.ar, *self.ma, *self.seasonal_ar, *self.seasonal_ma)
@@ -110,7 +111,7 @@ class Sarima:
         """The whole MA polynomial, from lag 0."""
         return multiplicative(self.ma, self.seasonal_ma, self.period)
 
-    @property
+    @cached_property
     def delta(self) -> Array:
         """The differences, from lag 0."""
         return differences(self.d, self.seasonal_d, self.period)

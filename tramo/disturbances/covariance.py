@@ -12,8 +12,8 @@ from tramo.arima.model import Sarima
 from tramo.arima.polynomials import differences
 from tramo.arrays import Array, Integers
 from tramo.disturbances.kinds import LEVEL, NOISE, PATTERN, SCALE, Disturbances, pattern_jump
-from tramo.jit import inner, kernel
-from tramo.lanes import add, four, put
+from tramo.jit import compact, inner
+from tramo.lanes import add, eight, put
 from tramo.span import Span
 
 
@@ -46,7 +46,7 @@ def disturbed(calm: Whitener, model: Sarima, found: Disturbances, span: Span) ->
     return Whitener(calm.phi, *factor)
 
 
-@kernel
+@compact
 def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
     profile, at = np.zeros((4, length)), 0
     for t in range(length):
@@ -81,7 +81,7 @@ def _extra_covariance(phi: Array, shapes: Array, profile: Array, r: int) -> tupl
     holds the entries [t, t], [t + 1, t], ..., [t + r, t].
     """
     order, first = shapes.shape[1] - 1, profile.shape[1]
-    out, shape = np.zeros((first + r, r + 4)), np.zeros(r + 4)
+    out, shape = np.zeros((first + r, r + 8)), np.zeros(r + 8)
     for kind in range(len(shapes)):
         cut = -1  # how much of the signature in `shape` lay before the differenced series
         for t in range(profile.shape[1]):
@@ -96,12 +96,12 @@ def _extra_covariance(phi: Array, shapes: Array, profile: Array, r: int) -> tupl
                     for lag in range(max(i + skip - order, 0), min(i + 1, len(phi))):
                         shape[i] += shapes[kind, i + skip - lag] * phi[lag]
             for i in range(r + 1):
-                for j in range(0, r + 1 - i if shape[i] != 0.0 else 0, 4):
-                    add(profile[kind, t] * shape[i] * four(shape, i + j), out, start + i, j)
+                for j in range(0, r + 1 - i if shape[i] != 0.0 else 0, 8):
+                    add(profile[kind, t] * shape[i] * eight(shape, i + j), out, start + i, j)
     return out, first
 
 
-@kernel
+@compact
 def refactor(
     phi: Array, band: Array, scale: Array, shapes: Array,
     table: Integers, values: Array, period: int,
@@ -114,26 +114,26 @@ def refactor(
     m, calm, order = len(scale), band.shape[1], shapes.shape[1] - 1
     r, profile = max(calm, order + len(phi) - 1), _profile(table, values, m + order, period)
     work, first = _extra_covariance(phi, shapes, profile, r)
-    out, inverse, logdet, product = np.zeros((m + r + 3, r)), np.zeros(m), 0.0, 1.0
-    old, new, given, entries = np.zeros(r + 4), np.zeros(r + 4), band.ravel(), out.ravel()
-    own = np.zeros(calm + 4)  # 0 for what a load takes from the next row
+    out, inverse, logdet, product = np.zeros((m + r + 7, r)), np.zeros(m), 0.0, 1.0
+    old, new, given, entries = np.zeros(r + 8), np.zeros(r + 8), band.ravel(), out.ravel()
+    own = np.zeros(calm + 8)  # 0 for what a load takes from the next row
     for j in range(calm):
         own[j] = 1.0
     for t in range(m):
         variance = profile[len(shapes), t + order] / (scale[t] * scale[t])
         pivot = variance + work[t, 0]
-        for j in range(0, calm, 4):
-            put(four(own, j) * four(given, (calm + t) * calm + j), old, j)
-        for j in range(0, r, 4):
-            column = four(old, j)
+        for j in range(0, calm, 8):
+            put(eight(own, j) * eight(given, (calm + t) * calm + j), old, j)
+        for j in range(0, r, 8):
+            column = eight(old, j)
             if t >= first:
-                column = 1.0 / pivot * (four(work, t, j + 1) + variance * column)
+                column = 1.0 / pivot * (eight(work, t, j + 1) + variance * column)
             put(column, new, j)
             put(column, entries, (r + t) * r + j)
         for i in range(r if t >= first else 0):
             gained, lost = variance * old[i], pivot * new[i]
-            for j in range(0, r - i, 4):
-                add(gained * four(old, i + j) - lost * four(new, i + j), work, t + 1 + i, j)
+            for j in range(0, r - i, 8):
+                add(gained * eight(old, i + j) - lost * eight(new, i + j), work, t + 1 + i, j)
         inverse[t], product = 1.0 / math.sqrt(pivot), product * pivot
         if not 1e-100 < product < 1e100:
             logdet, product = logdet + math.log(product), 1.0
@@ -147,7 +147,7 @@ def coloured(whitener: Whitener, errors: Array) -> Array:
     return row
 
 
-@kernel
+@compact
 def _spread(band: Array, errors: Array) -> Array:
     """C e."""
     m, r = len(errors), band.shape[1]

@@ -9,8 +9,8 @@ from tramo.arima.kernels import subtract
 from tramo.arrays import Array, Flags
 from tramo.fit import Fit
 from tramo.identify.request import KINDS
-from tramo.jit import inner, kernel
-from tramo.lanes import add, four, rounded_up, total, zeros
+from tramo.jit import compact, inner
+from tramo.lanes import add, eight, rounded_up, total, zeros
 
 
 class Candidate(NamedTuple):
@@ -53,7 +53,7 @@ def duals_of(fit: Fit, regressors: bool = True) -> Array:
     return difference_transposed(fit.model.delta, fit.calm.transposed(rows))
 
 
-@kernel
+@compact
 def _scan(
     duals: Array, rate: float, period: int, allowed: Flags, longest_ramp: int, least_gain: float
 ) -> Array:
@@ -65,14 +65,14 @@ def _scan(
     seasonal jump is 1 / (1 - B^s) - 1 / (s (1 - B)).
     """
     k, n = len(duals) - 2, duals.shape[1]
-    # A row for each period: the regressors' products, then those of u, U and V.
-    u = rounded_up(k)
-    impulses = np.zeros((n + max(period, longest_ramp), u + 4))
+    # A row for each period: the products of u, U and V, then those of the regressors.
+    impulses = np.zeros((n + max(period, longest_ramp), rounded_up(k + 3)))
     for t in range(n):
-        for row in range(k):
-            impulses[t, row] = duals[row, t]
-        impulses[t, u], impulses[t, u + 1] = duals[k, t], duals[k + 1, t]
-        impulses[t, u + 2] = duals[k + 1, n - 2 - t] if t < n - 1 else 0.0
+        impulses[t, 0], impulses[t, 1] = duals[k, t], duals[k + 1, t]
+        impulses[t, 2] = duals[k + 1, n - 2 - t] if t < n - 1 else 0.0
+    for row in range(k):
+        for t in range(n):
+            impulses[t, np.uint64(3 + row)] = duals[row, t]
     steps, best = _summed(impulses, 1.0, 1), np.zeros((len(allowed), 3))
     _improve(best[0], impulses, 0, allowed[0], least_gain)
     _improve(best[1], steps, 0, allowed[1], least_gain)
@@ -92,29 +92,31 @@ def _summed(rows: Array, keep: float, lag: int) -> Array:
     """x[t] + keep x[t + lag] + keep^2 x[t + 2 lag] + ..."""
     out = rows.copy()
     for t in range(len(rows) - lag - 1, -1, -1):
-        for j in range(0, rows.shape[1], 4):
-            add(keep * four(out, t + lag, j), out, t, j)
+        for j in range(0, rows.shape[1], 8):
+            add(keep * eight(out, t + lag, j), out, t, j)
     return out
 
 
 @inner
 def _improve(best: Array, products: Array, ramp: int, allowed: Flags, least_gain: float) -> None:
     """Tries one pattern at every date. A ramp is the pattern less itself, `ramp` periods later."""
-    n, u, square = len(allowed), products.shape[1] - 4, 0.0
+    n, square, regressors = len(allowed), 0.0, np.zeros(products.shape[1])
+    for j in range(3, len(regressors)):
+        regressors[j] = 1.0
     length, ends = max(ramp, 1), 1.0 if ramp else 0.0
     for t in range(n - 1, -1, -1):
         now, later = np.uint64(t), np.uint64(t + ramp)
-        score = products[now, np.uint64(u)] - ends * products[later, np.uint64(u)]
-        by_u = products[now, np.uint64(u + 1)] - ends * products[later, np.uint64(u + 1)]
-        by_v = products[now, np.uint64(u + 2)] - ends * products[later, np.uint64(u + 2)]
+        score = products[now, 0] - ends * products[later, 0]
+        by_u = products[now, 1] - ends * products[later, 1]
+        by_v = products[now, 2] - ends * products[later, 2]
         square += by_u * by_u - by_v * by_v
         # A candidate that the model nearly holds already isn't worth its projections.
         if score * score < 0.1 * least_gain * square or t + length > n:
             continue
         held = zeros()
-        for j in range(0, u, 4):
-            overlap = four(products, t, j) - ends * four(products, t + ramp, j)
-            held += overlap * overlap
+        for j in range(0, len(regressors), 8):
+            overlap = eight(products, t, j) - ends * eight(products, t + ramp, j)
+            held += overlap * overlap * eight(regressors, j)
         left = square - total(held)
         if allowed[t] and allowed[t + length - 1] and left > 1e-6 * square:
             gain = score * score / left

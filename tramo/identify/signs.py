@@ -14,7 +14,7 @@ from tramo.arrays import Array, Integers
 from tramo.disturbances.kinds import Disturbance, NoisySeasons, SeasonalBreak, VolatilityChange
 from tramo.fit import Fit
 from tramo.identify.scan import duals_of
-from tramo.jit import kernel
+from tramo.jit import compact
 from tramo.regressors.outliers import Outlier
 
 # One squared t-value counts for no more than this, so that one value never makes a sign.
@@ -71,7 +71,7 @@ def _noisy_seasons(squares: Array, seasons: Integers, period: int) -> Sign:
     return best
 
 
-@kernel
+@compact
 def _standardised(scores: Array, last: Array, eaten: Array, period: int) -> tuple[Array, Array]:
     """The squared t-values of one period's noise, and of a jump in its season from it on.
 
@@ -97,7 +97,7 @@ def _standardised(scores: Array, last: Array, eaten: Array, period: int) -> tupl
     return noise, jumps
 
 
-@kernel
+@compact
 def _variance_change(squares: Array, least: int) -> tuple[float, int, float]:
     """The likelihood ratio of the best change in their mean, its place, and after over before."""
     n, total, before = len(squares), squares.sum(), 0.0
@@ -111,7 +111,7 @@ def _variance_change(squares: Array, least: int) -> tuple[float, int, float]:
     return best, place, ratio
 
 
-@kernel
+@compact
 def _loudest_year(jumps: Array, period: int) -> tuple[float, int, float]:
     """As `_variance_change`, for the year with the largest jumps.
 
