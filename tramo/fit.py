@@ -11,9 +11,9 @@ from tramo.arima.estimation import Optimum, Parameters, optimise
 from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
-from tramo.lazy import cached_property
 from tramo.disturbances.covariance import Shocks, coloured, profile_of
 from tramo.disturbances.kinds import Disturbances
+from tramo.lazy import cached_property
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean
 from tramo.sample import Sample
@@ -46,7 +46,9 @@ class Fit:
         rows = sample.rows(model, chosen)
         calm = like.calm if like else Whitener.of(model, rows.shape[1])
         whitener = like.regression.whitener if like else sample.whitener(model, calm)
-        return cls(sample, model, chosen, rows, calm, regress(whitener, rows, sample.likelihood_gaps))
+        return cls(
+            sample, model, chosen, rows, calm, regress(whitener, rows, sample.likelihood_gaps)
+        )
 
     def with_regressors(self, regressors: Iterable[Regressor]) -> "Fit":
         chosen = tuple(regressors)

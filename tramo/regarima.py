@@ -12,13 +12,13 @@ from tramo.arima.filters import difference
 from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
-from tramo.lazy import cached_property
 from tramo.disturbances.covariance import Shocks, profile_of
 from tramo.disturbances.estimation import estimate
 from tramo.disturbances.kinds import Disturbance, Disturbances, VolatilityChange, shows_in
 from tramo.errors import InputError
 from tramo.fit import Fit, named
 from tramo.identify.request import Request
+from tramo.lazy import cached_property
 from tramo.priors import seasonal_ma_prior
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean

@@ -7,9 +7,13 @@ from tramo.arrays import Array
 from tramo.jit import compact
 
 
-@compact
 def convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     """Periods `skip` to `skip + length` of polynomial(B) x, with x zero outside its row."""
+    return _convolve(polynomial, np.ascontiguousarray(rows), skip, length)
+
+
+@compact
+def _convolve(polynomial: Array, rows: Array, skip: int, length: int) -> Array:
     out = np.zeros((len(rows), length))
     for row in range(len(rows)):
         for lag in range(len(polynomial)):

@@ -23,7 +23,7 @@ class Whitener(NamedTuple):
 
     def whiten(self, rows: Array) -> Array:
         """W x for each row."""
-        return kernels.whiten(self.phi, self.band, self.scale, rows)
+        return kernels.whiten(self.phi, self.band, self.scale, np.ascontiguousarray(rows))
 
     def transposed(self, rows: Array) -> Array:
         """W' e for each row."""

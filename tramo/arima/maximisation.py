@@ -2,7 +2,7 @@
 
 `layout` holds p, q, P, Q and the period. A parameter vector lists the four polynomials in that
 order, each by its reflection coefficients, or by its plain ones where `plain` says so. Then come
-the logs of the parameters of the disturbances in `table`, whose shocks have the signatures `shapes`.
+the logs of the parameters of the disturbances in `table`; `shapes` holds their shocks' signatures.
 """
 
 import math
@@ -139,7 +139,9 @@ def maximise(
                 moved[j], x[j] = trial[j] - x[j], trial[j]
             gain, cost, iteration, before = cost - there, there, iteration + 1, gradient
             damping = max(0.1 * damping, 1e-6)
-            gradient, information = _slopes(x, form, free, prior, rows, gaps, residuals, beta, scale)
+            gradient, information = _slopes(
+                x, form, free, prior, rows, gaps, residuals, beta, scale
+            )
             subtract(before, 1.0, gradient)
             if gain < 0.3 and dot(before, moved) < 0.0:
                 _update(curvature, moved, before)

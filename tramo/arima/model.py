@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from tramo.arima.polynomials import differences, is_stable, multiplicative
 from tramo.arrays import Array
-from tramo.lazy import cached_property
 from tramo.errors import InputError
+from tramo.lazy import cached_property
 
 
 class Orders(NamedTuple):
@@ -84,10 +84,10 @@ class Sarima:
     def unchecked(cls, period: int, orders: Orders, values: tuple[float, ...]) -> "Sarima":
         """As `from_orders`, for a search whose coefficients are stationary by construction."""
         p, d, q, seasonal_p, seasonal_d, _ = orders
-        model = object.__new__(cls)
+        model, seasonal = object.__new__(cls), values[p + q :]
         vars(model).update(
             period=period, d=d, seasonal_d=seasonal_d, ar=values[:p], ma=values[p : p + q],
-            seasonal_ar=values[p + q : p + q + seasonal_p], seasonal_ma=values[p + q + seasonal_p :],
+            seasonal_ar=seasonal[:seasonal_p], seasonal_ma=seasonal[seasonal_p:],
         )  # fmt: skip
         return model
 

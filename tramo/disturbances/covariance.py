@@ -42,7 +42,9 @@ def profile_of(found: Disturbances, span: Span) -> Array:
 def disturbed(calm: Whitener, model: Sarima, found: Disturbances, span: Span) -> Whitener:
     """The whitener of `model` with these disturbances, given that of `model` alone."""
     shapes, values = signatures(model.d, model.seasonal_d, model.period), np.array(found.values)
-    factor = refactor(calm.phi, calm.band, calm.scale, shapes, found.table(span), values, span.period)
+    factor = refactor(
+        calm.phi, calm.band, calm.scale, shapes, found.table(span), values, span.period
+    )
     return Whitener(calm.phi, *factor)
 
 
