@@ -92,7 +92,8 @@ def test_a_frozen_spec_repeats_the_run_in_any_unit(kind, options, tmp_path):
     y = case(kind).y
     y.iloc[40] = np.nan
     result = amb.adjust(y, **options)
-    assert result.adjustment.preadjusted.fit.sample.disturbances
+    fitted = result.adjustment.preadjusted
+    assert any(fit.sample.disturbances for fit in (fitted.fit, fitted.calendar_fit) if fit)
     for coefficients in (False, True):
         amb.write_spec(result.frozen_spec(coefficients=coefficients), tmp_path / "spec.toml")
         again = amb.adjust(y, amb.read_spec(tmp_path / "spec.toml"))
