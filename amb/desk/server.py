@@ -41,7 +41,7 @@ def application(office: Office, token: str, port: int) -> ASGIApp:
         Route("/do/{action}", actions.act, methods=["POST"]),
     ]
     handlers = {InputError: pages.refusal, ClientDisconnect: lambda *_: Response(status_code=400)}
-    app = Starlette(routes=routes, exception_handlers=handlers)  # type: ignore[arg-type]
+    app = Starlette(routes=routes, exception_handlers=handlers)
     app.state.office = office
     return Guard(app, token, port)
 

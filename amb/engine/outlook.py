@@ -112,7 +112,7 @@ def _law(adjustment: Adjustment, component: str, after: int, of: str, lag: int) 
     now = measured(adjustment.values()[component], of, lag)
     ahead = futures(adjustment, after)
     later = measured(ahead.figures[component], of, lag)
-    log = (later > 0).all(axis=0) & (of == "level" and adjustment.is_factor(component))
+    log = (later.min(axis=0) > 0) & (of == "level" and adjustment.is_factor(component))
     scaled = np.log(later, out=later.copy(), where=log)
     centre, variance = scaled.mean(axis=0), scaled.var(axis=0)
     if not adjustment.spec.chooses_freely or adjustment.preadjusted.fit.estimation.exact:

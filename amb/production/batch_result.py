@@ -98,7 +98,7 @@ class Batch(ShownTable):
         table = quality_table(self._outcomes, self._wanted.x11, unforced)
         for name, forced in self._forced.items():
             if not isinstance(forced, Failure) and (note := self._forcing_note(name, forced)):
-                table.loc[name, "notes"] = f"{table.loc[name, 'notes']} {note}".lstrip()
+                table.at[name, "notes"] = f"{table['notes'][name]} {note}".lstrip()
         return table.set_axis(self._panel.series_index(table.index))
 
     def table(self, name: str) -> pd.DataFrame:

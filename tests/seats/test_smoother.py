@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import seats
+from seats.fractions import moving_average
 from seats.smoother import Smoother
 from tests import dense
 from tests.seats.test_extraction import MODELS, SIGNALS
@@ -38,3 +39,10 @@ def test_estimates_and_errors_match_dense_kriging(name):
         banded = smoother.covariances(signal, 20)
         for lag in (0, 1, 12, 20):
             assert banded[lag, lag:] == pytest.approx(np.diag(covariance, lag), abs=1e-5)
+
+
+@pytest.mark.parametrize("theta", [[2.0], [1.5, -0.6], [1, 0.3, -0.4], [0.5, 0.05, -0.45]])
+def test_a_spectrum_gives_back_its_moving_average(theta):
+    """The last has a root at -1, as a canonical trend does, where half the digits are lost."""
+    series = np.correlate(theta, theta, "full")[len(theta) - 1 :]
+    np.testing.assert_allclose(moving_average(series), theta, atol=1e-6)

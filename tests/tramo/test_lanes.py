@@ -18,7 +18,7 @@ for length, freq, year in ((41, "Q", 4), (61, "M", 12)):
     y.index, y.iloc[9] = index, np.nan
     first, second = str(index[length // 2]), str(index[-2 * year])
     result = amb.adjust(
-        y, orders=(1, 1, 1, 0, 1, 1), transform="none", trading_days="none", noisy_months=[1],
+        y, arima="(1 1 1)(0 1 1)", transform="none", trading_days="none", noisy_months=[1],
         turbulent=[f"{second}:"], volatility_changes=[first], outliers=["AO", "LS", "SO"],
     )
     found += [*result.bands().to_numpy().ravel(), *result.change()["upper"][1:]]

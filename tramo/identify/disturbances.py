@@ -1,6 +1,7 @@
 """The search for disturbances. Like outliers, each must pay a price in likelihood."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -76,11 +77,11 @@ def _first_that_pays(fit: Fit, request: Request, failed: set[object]) -> Fit | N
     if not (clusters or hints):
         return None
     yearly = [sign for sign in hints if not isinstance(sign.disturbance, VolatilityChange)]
-    rivals: list[list[Sign | list[Outlier]]] = [
-        *([own, *yearly] if _recurs(own, found, fit.model.period) else [own] for own in crises),
-        [*hints],
-        *([own] for own in clusters if own not in crises),
-    ]
+    rivals: list[Sequence[Sign | list[Outlier]]] = []
+    for own in crises:
+        rivals.append([own, *yearly] if _recurs(own, found, fit.model.period) else [own])
+    rivals.append(hints)
+    rivals += [[own] for own in clusters if own not in crises]
     best, most = None, (now := _score(fit, request))
     for candidates in rivals:
         for candidate in candidates:

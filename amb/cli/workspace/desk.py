@@ -55,7 +55,7 @@ def demo_workspace(folder: Path) -> tuple[Path, Path]:
 
     def month(offset: int) -> pd.DataFrame:
         ends = {name: pd.Period(last, "M") + offset for name, last in _DEMO.items()}
-        return pd.DataFrame({name: datasets.load(name)[:end] for name, end in ends.items()})  # type: ignore[misc]
+        return pd.DataFrame({name: datasets.load(name)[:end] for name, end in ends.items()})
 
     workspace = Workspace.create(folder / "demo.amb", month(-3), policy={"window": 13})
     for offset in (-2, -1, 0):

@@ -24,7 +24,7 @@ def is_finer(index: pd.PeriodIndex) -> bool:
 def day_numbers(stamps: Sequence[Stamp]) -> Integers:
     """From 1970. A month or a quarter counts as the day before its first."""
     days = [date(stamp.year, stamp.month, 1).toordinal() + stamp.day - 1 for stamp in stamps]
-    return np.array(days) - _EPOCH
+    return np.array(days, np.int64) - np.int64(_EPOCH)
 
 
 def usual_step(stamps: Sequence[Stamp]) -> float:

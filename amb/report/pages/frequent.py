@@ -17,7 +17,7 @@ def page(result: FrequentResult) -> Page:
     def parts(*makers: tuple[str, Callable[[FrequentResult], Block]]) -> list[Block]:
         return [part(title, make, result) for title, make in makers]
 
-    sections = {
+    sections: dict[str, list[Block]] = {
         "": [_answer(result), _reasons(result), *parts(("Series", charts.overview))],
         "Latest figures": parts(("Growth", charts.growth), ("Figures", _recent)),
         "Model": [_model(result), _notes(result), *_estimates(result)],
