@@ -20,6 +20,8 @@ class Conventions:
     ar_snap: float = 1.0  # an AR part that is nearer to a difference is decomposed as one
     # SEATS replaces a model by fixed steps, and estimates the mean under the model decomposed.
     stepwise: bool = False
+    # In logs, SEATS scales the trend so that irregular times transitory averages 1.
+    joint_bias: bool = False
     # X-11's 7-term Henderson filter has end weights of its own.
     true_seven: bool = False
 
@@ -59,6 +61,7 @@ CONVENTIONS = {
         seats.RootRules(ma_bound=0.95, nonseasonal_modulus=0.8),
         shrinkage=False,
         stepwise=True,
+        joint_bias=True,
         true_seven=True,
     ),
 }

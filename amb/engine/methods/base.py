@@ -79,14 +79,16 @@ def banded_products(rows: Array, lags: int) -> Array:
     return out
 
 
-def correct_bias(parts: dict[str, Array], n: int, period: int) -> None:
+def correct_bias(parts: dict[str, Array], n: int, period: int, joint: bool = False) -> None:
     """Makes the seasonal factors average 1 over whole years, and the irregular ones over all.
 
     Components that average 0 in logs average above 1 as factors, which would leave the adjusted
-    series and the trend below the series. The constants move to the trend.
+    series and the trend below the series. The constants move to the trend. With `joint` it is the
+    product of the irregular and the transitory that averages 1.
     """
     for name, count in (("seasonal", n // period * period), ("irregular", n)):
         if name in parts:
-            bias = math.log(np.exp(parts[name][:count]).sum() / count)
+            beside = parts.get("transitory", 0.0) if joint and name == "irregular" else 0.0
+            bias = math.log(np.exp((parts[name] + beside)[:count]).sum() / count)
             parts[name] = parts[name] - bias
             parts["trend"] = parts["trend"] + bias

@@ -37,7 +37,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         # The series keeps the forecasts of the model that was fitted.
         parts["irregular"] += fit.linearised(horizon) - sum(parts.values())
     if fit.log:
-        correct_bias(parts, fit.span.length, fit.span.period)
+        correct_bias(parts, fit.span.length, fit.span.period, preadjusted.conventions.joint_bias)
     return Split(parts, errors, notes)
 
 

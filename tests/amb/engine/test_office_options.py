@@ -146,6 +146,14 @@ def test_jdemetra_estimates_a_simpler_model_in_place_of_an_inadmissible_one():
     assert (result.bands()["upper"] > result.sa).all()
 
 
+def test_jdemetra_counts_the_transitory_in_the_irregular_that_averages_1():
+    model = {"arima": "(0 1 2)(0 1 1)", "coefficients": FIXED | {"ma2": -0.3}}
+    ours, theirs = (amb.adjust(AIRLINE, GIVEN, conventions=c, **model) for c in ("amb", "jdemetra"))
+    np.testing.assert_allclose(theirs.sa, ours.sa)
+    assert (theirs.sa / theirs.trend).mean() == pytest.approx(1, abs=1e-12)
+    assert (ours.sa / ours.trend).mean() != pytest.approx(1, abs=1e-6)
+
+
 def test_jdemetra_gives_seven_terms_their_own_end_weights():
     options = {"method": "x11", "x11": {"henderson": 7, "forecasts": 0}, "conventions": "jdemetra"}
     trend = amb.adjust(amb.datasets.load("ukgas"), GIVEN, **options).adjustment.split().details
