@@ -107,12 +107,12 @@ def _imported(
     output.check([ACCOUNT], [REPORT], protect=office.inputs)
     for group in office.groups:
         require_free(_path(output.directory, group))
-    rows, paths = [unread_row(item) for item in office.unread], list[Path]()
+    rows, moved = [unread_row(item) for item in office.unread], {}
     for group in office.groups:
         path = _path(output.directory, group)
         models = {name: item.spec for name, item in group.items.items()}
         try:
-            vintage = Workspace.create(
+            moved[group] = vintage = Workspace.create(
                 path, group.panel(), review_plan(group), models=models, **options, **sharing
             ).vintage()
         except InputError as error:
@@ -122,11 +122,10 @@ def _imported(
             rows += [unread_row(item, str(error)) for item in group.items.values()]
             continue
         failures |= {f"{group.name}/{name}": why for name, why in vintage.failures.items()}
-        rows += account(group, vintage, **sharing)
-        paths.append(path)
-    if not paths:
+    if not moved:
         raise InputError("\n".join(["Nothing was imported.", *dict.fromkeys(failures.values())]))
-    table = pd.DataFrame(rows, columns=list(COLUMNS))
+    paths = [_path(output.directory, group) for group in moved]
+    table = pd.DataFrame([*rows, *account(moved, **sharing)], columns=list(COLUMNS))
     table = table.assign(fine=table["status"] == "imported", near=-table["from_cruncher"].round(2))
     table = table.sort_values(["fine", "near"], kind="stable")[list(COLUMNS)]
     text = html.document(move.page(table, office.inputs[0].name))

@@ -1,13 +1,13 @@
 """From JDemetra+'s workspace to amb's, and the account of that move."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from amb.production.workers import Failure, attempt, for_adjustments, map_by_key
+from amb.production.workers import Failure, for_adjustments, map_by_key
 from amb.production.workspace import Vintage
 from amb.programs.jdemetra.cruncher.stored import ByMonth, plain
 from amb.programs.jdemetra.office import Group
@@ -23,7 +23,17 @@ COLUMNS = (
     *("from_cruncher", "from_review", "from_automatic", "carried_over", "not_carried_over"),
     *("model", "review_model", "automatic_model", "cruncher_note"),
 )
-_Task = tuple["pd.Series[float]", Array, Spec]
+_Outcome = tuple[Array, str] | Failure  # the adjusted series, and its model in words
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Runs that are equal are made once, since a series often stands in several processings."""
+
+    start: pd.Period
+    values: bytes
+    spec: Spec
+    y: "pd.Series[float]" = field(compare=False)
 
 
 def review_plan(group: Group) -> Plan:
@@ -36,15 +46,38 @@ def _review_spec(item: Item) -> Spec:
     return replace(item.domain_spec, series_from=first, series_until=last)
 
 
-def account(group: Group, vintage: Vintage, **sharing: Any) -> Iterator[dict[str, Any]]:
-    """A row of `COLUMNS` for each series. Distances are the largest, in percent of the level."""
-    sa, failures = vintage.sa, vintage.failures
-    tasks = {
-        name: (item.y, sa[name].reindex(item.y.index).to_numpy(), _review_spec(item))
-        for name, item in group.items.items()
-        if sa[name].notna().any()
+def _other_runs(item: Item) -> dict[str, _Run]:
+    review, values = _review_spec(item), item.y.to_numpy().tobytes()
+    automatic = Spec(series_from=review.series_from, series_until=review.series_until)
+    return {
+        kind: _Run(item.y.index[0], values, spec, item.y)
+        for kind, spec in (("review", review), ("automatic", automatic))
     }
-    compared = map_by_key(_other_runs, tasks, "Comparing", **for_adjustments(), **sharing)
+
+
+def _adjusted(run: _Run) -> tuple[Array, str]:
+    result = adjust(run.y, run.spec)
+    return np.asarray(result.sa, float), _model(result.frozen_spec())
+
+
+def account(moved: Mapping[Group, Vintage], **sharing: Any) -> Iterator[dict[str, Any]]:
+    """A row of `COLUMNS` for each series. Distances are the largest, in percent of the level."""
+    others = {
+        group.items[name]: _other_runs(group.items[name])
+        for group, vintage in moved.items()
+        for name in vintage.sa.dropna(axis="columns", how="all").columns
+    }
+    distinct = {run: run for runs in others.values() for run in runs.values()}
+    found = map_by_key(_adjusted, distinct, "Comparing", **for_adjustments(), **sharing)
+    outcomes = {item: {k: found[run] for k, run in runs.items()} for item, runs in others.items()}
+    for group, vintage in moved.items():
+        yield from _rows(group, vintage, outcomes)
+
+
+def _rows(
+    group: Group, vintage: Vintage, outcomes: Mapping[Item, Mapping[str, _Outcome]]
+) -> Iterator[dict[str, Any]]:
+    sa, failures = vintage.sa, vintage.failures
     stored = list(group.stored.sa) if group.stored else []
     for name, item in group.items.items():
         row = {"workspace": group.name, "series": name} | identity(item)
@@ -54,10 +87,9 @@ def account(group: Group, vintage: Vintage, **sharing: Any) -> Iterator[dict[str
         theirs = next((pair for pair in stored if pair[0] == plain(item.name)), None)
         if theirs:
             stored.remove(theirs)  # names may repeat, and then come in the same order
-        if name in tasks:
+        if item in outcomes:
             row |= _from_cruncher(sa[name].dropna(), theirs[1] if theirs else {})
-        if isinstance(found := compared.get(name), Mapping):
-            row |= found
+            row |= _from_others(sa[name].reindex(item.y.index).to_numpy(), outcomes[item])
         yield row
 
 
@@ -69,20 +101,13 @@ def unread_row(item: Item, reason: str = "") -> dict[str, Any]:
     return {"series": item.name, "status": f"failed: {reason or item.failure}"} | identity(item)
 
 
-def _other_runs(task: _Task) -> dict[str, Any]:
-    y, sa, review = task
-    first, last = review.series_span
+def _from_others(sa: Array, outcomes: Mapping[str, _Outcome]) -> dict[str, Any]:
     row: dict[str, Any] = {}
-    for kind, spec in (
-        ("review", review),
-        ("automatic", Spec(series_from=first, series_until=last)),
-    ):
-        result = attempt(lambda spec: adjust(y, spec), spec)
-        if isinstance(result, Failure):
-            row[f"{kind}_model"] = f"failed: {result.reason}"
+    for kind, outcome in outcomes.items():
+        if isinstance(outcome, Failure):
+            row[f"{kind}_model"] = f"failed: {outcome.reason}"
         else:
-            row[f"from_{kind}"] = _apart(sa, np.asarray(result.sa, float))
-            row[f"{kind}_model"] = _model(result.frozen_spec())
+            row |= {f"from_{kind}": _apart(sa, outcome[0]), f"{kind}_model": outcome[1]}
     return row
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import amb
 from amb.cli.app import run
-from tests.jdemetra import AIRLINE, GAS, item, stored, write_workspace
+from tests.jdemetra import AIRLINE, GAS, item, params, spec, stored, write_workspace
 
 LINK = "demetra://tsprovider/Txt/20111201/SERIES?file=air.csv#seriesIndex=0"
 OUTLIER = {"outlier1": {"type": "AO", "pos": "1951-05-01"}}
@@ -152,6 +152,24 @@ def test_an_import_keeps_the_figures_and_a_review_returns_to_the_settings(office
     own = amb.adjust(SHORT, amb.read_jdemetra(office)[0].domain_spec)
     np.testing.assert_allclose(workspace.vintage().sa["air"], own.sa)
     assert amb_("workspace", "import", office, "-o", tmp_path / "out") == 2
+
+
+def test_series_that_share_their_data_or_their_settings_get_their_own_comparisons(tmp_path):
+    levels = spec(arima={"d": 1, "bd": 1, "theta": params(None), "btheta": params(None)})
+    items = [
+        item(stored(), SHORT, "a"),
+        item(stored("x13"), SHORT, "b", domain=levels),
+        item(stored(), SHORT + 100, "c"),
+        item(stored(), SHORT.set_axis(SHORT.index + 1), "d"),
+    ]
+    office = write_workspace(tmp_path, items)
+    assert amb_("workspace", "import", office, "-o", tmp_path / "out") == 0
+    rows = pd.read_csv(tmp_path / "out" / "import.csv", index_col="series")
+    for own in amb.read_jdemetra(office):
+        sa = amb.adjust(own.y, own.spec).sa
+        for column, other in (("from_review", own.domain_spec), ("from_automatic", None)):
+            apart = (amb.adjust(own.y, other).sa - sa).abs().max() / sa.mean()
+            assert rows.loc[own.name, column] == pytest.approx(100 * apart)
 
 
 def test_the_next_release_carries_the_model_on_and_is_exported(office, tmp_path):
