@@ -241,6 +241,6 @@ def _of_data(adjustment: Adjustment) -> Iterator[Finding]:
         yield Finding(
             "negative",
             1.5,
-            "The adjusted series has negative values, though the series has none. If its zeros "
-            "are few, list them in set_aside, so that logs can be taken.",
+            "The adjusted series has negative values, though the series has none. Try "
+            "transform='log', with its zeros, if they are few, listed in set_aside.",
         )
