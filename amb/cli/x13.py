@@ -32,7 +32,7 @@ def x13(
     -v             only check the input
     -q             print no notes
     --html         write the reports as HTML, as x13ashtml does
-    -n -w -p -r    accepted; they change nothing here
+    -n -w -p -r -t accepted; they change nothing here
 
     \b
     Examples:

@@ -59,6 +59,12 @@ def seats_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13's SEATS takes no model of such high orders."
         return
     takers = {name for name, _ in allocate(model, rules)}
+    effects = {r.component for r in adjustment.preadjusted.fit.regressors}
+    if not (model.seasonal_d or "seasonal" in takers) and effects & {"calendar", "seasonal"}:
+        yield (
+            "The ARIMA model has no seasonal component. X-13's SEATS can then leave the calendar "
+            "effects in the adjusted series, or take a fixed seasonal out twice."
+        )
     seasonal_ar, seasonal_ma = (sum(part) for part in (model.seasonal_ar, model.seasonal_ma))
     if not split(bounded(model, rules), rules).admissible:
         yield "The model has no admissible decomposition, and X-13 replaces it by other rules."
@@ -75,6 +81,21 @@ def seats_caveats(adjustment: Adjustment) -> Iterator[str]:
         yield "X-13 may turn an AR root of this model into a unit root that amb keeps as it is."
     elif not (model.d or model.seasonal_d or model.ar or model.seasonal_ar):
         yield "X-13 does not decompose a model with neither differences nor AR terms."
+
+
+def gap_caveats(adjustment: Adjustment, automatic: bool) -> Iterator[str]:
+    """`automatic` tells whether the transform was left open."""
+    fit = adjustment.preadjusted.fit
+    if automatic and fit.log and len(fit.estimation.sample.gaps):
+        yield (
+            "X-13 counts its placeholder for a missing value against logs, and may choose levels. "
+            "amb compares the observed values only."
+        )
+    if len(fit.sample.gaps) and fit.estimation.sample.span != fit.span:
+        yield (
+            "amb estimates missing values from the whole series, and X-13 from the model span. "
+            "The figures near them can differ."
+        )
 
 
 def refit_caveats(adjustment: Adjustment, qmax: float) -> Iterator[str]:
@@ -113,6 +134,7 @@ def export_caveats(adjustment: Adjustment) -> Iterator[str]:
     span = fit.span
     if fit.sample.conventions.exact_forecasts:
         yield from _estimator_caveats(adjustment)
+    yield from gap_caveats(adjustment, automatic=False)
     if spec.method == "x11":
         yield from _x11_caveats(adjustment)
     elif spec.method == "seats":

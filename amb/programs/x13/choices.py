@@ -37,7 +37,8 @@ def automdl_options(block: Block, rules: Rules, notes: list[str]) -> dict[str, A
     }
     tuning = [name for name in block.arguments if name in TUNING.split()]
     notes.append(
-        f"amb's own search chose the orders, up to {largest}, and X-13 may choose otherwise."
+        f"amb's own search chose the orders, up to {largest}. X-13's may end with other orders, "
+        "another constant, and other tested effects and outliers."
         + (f" That search has no use for {', '.join(tuning)}." if tuning else "")
     )
     return {

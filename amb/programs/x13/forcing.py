@@ -76,6 +76,8 @@ def read_force(blocks: Blocks, period: int, horizon: int, notes: list[str]) -> F
         return None
     if not (0 <= (rho or 0) <= 1 and abs(lambda_ or 0) <= 3):
         raise block.error("rho must lie from 0 to 1, and lambda from -3 to 3.")
+    if kind == "denton" and blocks["seats"]:
+        notes.append("Beside SEATS, X-13's type = denton can give zeros for the forced series.")
     starts, places = (
         periods_by_name(period),
         (blocks["series"] or blocks["composite"]).get("decimals"),

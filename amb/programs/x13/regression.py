@@ -93,7 +93,8 @@ def _add_tests(terms: Terms, block: Block, tests: Argument, series: Block) -> No
     present: list[str] = [name for name in ("trading_days", "easter") if name in terms.options]
     present += ["leap_year"] * bool(terms.options.keys() & {"leap_year", "length_of_period"})
     tested = []
-    for word in sorted(words, key=lambda word: word not in _LENGTHS):
+    meant = ["user" if _means_users(terms, word) else word for word in words]
+    for word in sorted(meant, key=lambda word: word not in _LENGTHS):
         if word == "user":
             if not terms.user_types:
                 raise tests.error("there are no user regressors to test.")
@@ -128,6 +129,15 @@ _TESTS = {
     **dict.fromkeys(("easter", "easterstock"), "easter"),
     "user": "user",
 }
+
+
+def _means_users(terms: Terms, word: str) -> bool:
+    """Where only the user's regressors are of the tested type, X-13 tests all user regressors."""
+    types = set(terms.user_types.values())
+    if word in _LENGTHS:
+        listed = terms.options.keys() & {"leap_year", "length_of_period"}
+        return not listed and not types.isdisjoint(_LENGTHS)
+    return word.startswith("td") and "trading_days" not in terms.options and "td" in types
 
 
 def _test_easter(terms: Terms, tests: Argument, stock: bool) -> None:
@@ -196,7 +206,7 @@ def _add_user_regressors(terms: Terms, block: Block, folder: Folder, seats: bool
         for kind in ("seasonal", "constant", "transitory") if seats else ():
             if kind in types:
                 raise usertype.error(f"{kind} is not supported with seats; so, ls and user are.")
-    data = read_data(block, folder, span.period, len(names), span.start)
+    data = read_data(block, folder, span.period, len(names), terms.source.data_start)
     data.require_cover(span)
     start = span.label(data.span.start)
     terms.names += names
@@ -211,7 +221,8 @@ def _regressors(terms: Terms, blocks: Blocks) -> dict[str, Any]:
     """The tabulated regressors, and the components of all effects whose home the file sets."""
     block, final = blocks["regression"], blocks["x11"].get("final")
     removed = final.words(("ao", "ls", "tc", "user")) if final else []
-    homes = {"TC": "trend"} if block.says_yes("trendtc") else {}
+    # X-13's SEATS passes over trendtc.
+    homes = {"TC": "trend"} if block.says_yes("trendtc") and not blocks["seats"] else {}
     centring = block.word("centeruser", ("mean", "seasonal"), "")
     components = {
         name: "prior" if kind in removed else USER_TYPES[kind]

@@ -9,8 +9,7 @@ import pandas as pd
 
 from amb.engine.annual_totals import negative_note
 from amb.io.output.targets import PathLike
-from amb.programs.x13 import vocabulary
-from amb.programs.x13.caveats import estimation_caveats, refit_caveats, seats_caveats, trend_caveats
+from amb.programs.x13 import caveats, vocabulary
 from amb.programs.x13.data import Folder
 from amb.programs.x13.output.saving import table_texts
 from amb.programs.x13.series import Source, read_series
@@ -103,11 +102,12 @@ class Run:
             result = adjust(job.source.y, result.frozen_spec(), x11=x11)
             job = replace(job, output=replace(job.output, horizon=0, backcasts=0))
         adjustment = result.adjustment
-        notes += estimation_caveats(adjustment) if has_model(blocks) else []
-        notes += trend_caveats(adjustment)
+        notes += caveats.estimation_caveats(adjustment) if has_model(blocks) else []
+        notes += caveats.gap_caveats(adjustment, job.spec.transform == "auto")
+        notes += caveats.trend_caveats(adjustment)
         if seats := blocks["seats"]:
             qmax = limit.number() if (limit := seats.get("qmax")) else _USUAL_QMAX
-            notes += [*seats_caveats(adjustment), *refit_caveats(adjustment, qmax)]
+            notes += [*caveats.seats_caveats(adjustment), *caveats.refit_caveats(adjustment, qmax)]
         if job.force:
             forced = job.force.applied(adjustment)
             sa, span = adjustment.values()["sa"], adjustment.observed.span

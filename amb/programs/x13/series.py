@@ -1,6 +1,6 @@
 """The series and transform specs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class Source:
     span: Span
     model_span: Span
     year_offset: int  # what was added to the file's years
+    data_start: int  # before any span; regressors and priors without a start begin there too
 
     def options(self) -> dict[str, Any]:
         span, part = self.span, self.model_span
@@ -46,7 +47,8 @@ def read_series(block: Block, folder: Folder, default_name: str) -> Source:
     values = np.where(values == code, np.nan, values) / 10.0**power
     if np.isnan(values).all():
         raise data.source.error("all values are missing.")
-    return source_of(block, values, span, default_name, SHORT_YEARS * data.short_years)
+    source = source_of(block, values, span, default_name, SHORT_YEARS * data.short_years)
+    return replace(source, data_start=data.span.start)
 
 
 def source_of(block: Block, values: Array, span: Span, default_name: str, offset: int) -> Source:
@@ -54,7 +56,7 @@ def source_of(block: Block, values: Array, span: Span, default_name: str, offset
     label = block.get("name") or block.get("title")
     name = label.one().text.strip() if label else ""
     y = pd.Series(values, period_index(span), name=name or default_name)
-    return Source(y, span, narrowed(span, block.get("modelspan")), offset)
+    return Source(y, span, narrowed(span, block.get("modelspan")), offset, span.start)
 
 
 def narrowed(span: Span, argument: Argument | None) -> Span:
@@ -84,7 +86,7 @@ def read_transform(block: Block) -> str | None:
     return "logit" if word == "logistic" else word or None
 
 
-def read_priors(block: Block, folder: Folder, span: Span, ratios: bool | None) -> list[Prior]:
+def read_priors(block: Block, folder: Folder, source: Source, ratios: bool | None) -> list[Prior]:
     """`ratios` tells whether the adjustment is multiplicative; None if that is still open."""
     if not has_data(block):
         return []
@@ -98,7 +100,8 @@ def read_priors(block: Block, folder: Folder, span: Span, ratios: bool | None) -
             "prior adjustments need mode = diff in an additive adjustment, and percent or ratio "
             "in a multiplicative one."
         )
-    data = read_data(block, folder, span.period, len(kinds), span.start)
+    span = source.span
+    data = read_data(block, folder, span.period, len(kinds), source.data_start)
     data.require_cover(span)
     labels = [span.label(ordinal) for ordinal in range(data.span.start, data.span.stop)]
     priors = []

@@ -56,7 +56,7 @@ def translate(blocks: Blocks, folder: Folder, source: Source) -> Job:
         method="x11" if x11 else "seats",
         conventions="x13",
         transform=transform,
-        priors=read_priors(blocks["transform"], folder, source.span, ratios),
+        priors=read_priors(blocks["transform"], folder, source, ratios),
         tc_rate=choices.tc_rate(blocks),
         x11=x11,
         seats=seats_settings(blocks["seats"], notes),

@@ -14,7 +14,7 @@ _SWITCHES = {
     "-q": "quiet",
     "--html": "as_html",
 }
-_PRINTING = ("-n", "-w", "-p", "-r")  # they lay out the tables of X-13's own main output
+_PRINTING = ("-n", "-w", "-p", "-r", "-t")  # they lay out X-13's own main output, or time it
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,11 @@ def read_output(
         any(block.says_yes(argument) for block in (series, blocks["x11"], blocks["seats"]))
         for argument in ("appendfcst", "appendbcst")
     )
+    if ahead and {"s10", "s12", "s13"} & set(tables):
+        notes.append(
+            "X-13 puts the calendar effects into the forecasts of s10, and the irregular's bias "
+            "into those of s12. amb forecasts each component as it is."
+        )
     return Output(
         tables=tuple(dict.fromkeys(tables)),
         name=own_name.one().text if own_name else None,

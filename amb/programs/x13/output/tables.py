@@ -114,6 +114,8 @@ class Tables:
 
     def _final(self, table: str, after: int, before: int) -> Array:
         names, run = _COMPONENTS[table[1:]], self.x11
+        if table == "s16" and self.adjustment.removes_stochastic_td:
+            names += ("stochastic_td",)
         parts = {name: self.adjustment.values(after)[name] for name in names}
         if (
             run
@@ -156,25 +158,27 @@ class Tables:
         return self._join((column - amount) / factor, self._effect(final, after))
 
     def _changes(self, table: str) -> Array:
-        series = self.adjustment.on_scale(self.adjustment.values()[_CHANGES[table[-1]]])
+        series = self.adjustment.values()[_CHANGES[table[-1]]]
+        if table[-1] == "8":  # of a18, which has the constant in it
+            series = series + self.adjustment.spec.constant
         if not self.ratios:
             return np.diff(series)
         return np.asarray((series[1:] / series[:-1] - 1) * (100 if table[0] == "p" else 1))
 
     def _derived(self, table: str, after: int) -> Array | None:
         values, observed = self.adjustment.values(after), self.adjustment.observed.values
-        y, fit = values["y"], self.fit
+        y, fit, constant = values["y"], self.fit, self.adjustment.spec.constant
         makers: dict[str, Callable[[], Array | None]] = {
             "a1": lambda: np.where(np.isin(np.arange(len(y)), fit.sample.gaps), _MISSING, observed),
             "cms": lambda: observed,
             "mv": lambda: y,
             "a2": self._prior_factors,
-            "a3": lambda: self._less(y, self._prior_factors()),
+            "a3": lambda: self._less(y + constant, self._prior_factors()),
             "trn": lambda: (
                 fit.stochastic + fit.effect([r for r in fit.regressors if r not in self._lengths])
             ),
-            "a18": lambda: values["calendar_adjusted"],
-            "a19": lambda: self._less(y, self._effect(self._of_types(_OUTLIERS))),
+            "a18": lambda: values["calendar_adjusted"] + constant,
+            "a19": lambda: self._less(y + constant, self._effect(self._of_types(_OUTLIERS))),
             "b1": lambda: np.exp(fit.linearised(after)) if fit.log else fit.linearised(after),
             "e18": lambda: y / values["sa"],
             "s18": lambda: y / values["sa"],

@@ -162,6 +162,22 @@ FILES = {
         "",
         LOGS + arima("(2 1 1)(0 1 1)", "ar=(.1f -.49f) ma=(.3f .5f)") + seats("epsphi=6"),
     ),
+    "undated regressors": (AIR, SHORT, LOGS + AIRLINE + users("ls holiday") + X11),
+    "undated priors": (AIR, SHORT, priors("log", "percent", 100 + NOISE) + AIRLINE + X11),
+    "trendtc": (AIR, "", LOGS + AIRLINE + regression("tc1951.5", "trendtc=yes") + X11),
+    "trendtc in SEATS": (AIR, "", LOGS + AIRLINE + regression("tc1951.5", "trendtc=yes") + SEATS),
+    "stochastic trading day": (
+        "a10",
+        "",
+        LEVELS + arima("(2 1 0)(0 1 1)") + regression("td") + seats("qmax=999"),
+    ),
+    "tables beside a constant": (
+        AIR,
+        "save=(a18 a19 b1)",
+        "transform{function=log constant=100 save=a3}\nx11{save=(d11 e1 e18)}\n"
+        + AIRLINE
+        + regression("td ao1951.5"),
+    ),
     "denton": (AIR, SHORT, TD + X11 + force("start=oct target=calendaradj")),
     "denton without forecasts": (AIR, SHORT, TD + X11 + force("type=denton usefcst=no")),
     "regression for totals": (AIR, SHORT, TD + SEATS + force("rho=0.8 lambda=1")),
@@ -177,6 +193,13 @@ def test_a_given_model_gives_the_census_programs_tables(name, tmp_path):
 @pytest.mark.parametrize("method", [SEATS, X11])
 def test_gaps(method, tmp_path):
     assert_both_agree(tmp_path, series_spec(AIR, gaps=[5, 50, 51, 140]) + TD + FIT + method)
+
+
+def test_changes_beside_a_constant(tmp_path):
+    specs = TD.replace("log", "log constant=100") + FIT + "x11{save=(e5 e6 e7 e8)}"
+    ours, census = stand_in(tmp_path, text := series_spec(AIR) + specs), run_spec(text)
+    for name in ("e5", "e6", "e7", "e8"):
+        np.testing.assert_allclose(ours.table(name), census.table(name), atol=1e-5)
 
 
 def test_filters_and_extension(tmp_path):
@@ -220,8 +243,11 @@ def test_two_monthly_periods(tmp_path):
         (AIR, "", LOGS + AIRLINE + "regression{aictest=(easter td) aicdiff=(0,,30)}"),
         (AIR, "", LOGS + AIRLINE + "outlier{types=all critical=(3,2.8,) method=addall}"),
         (AIR, "", LOGS + "pickmdl{}\nregression{aictest=td}\noutlier{}"),
+        (AIR, "", LOGS + AIRLINE + users("td ao").replace("{", "{aictest=(td easter) ")),
+        (AIR, "", LOGS + AIRLINE + users("td td").replace("{", "{variables=td aictest=td ")),
+        (AIR, "", LOGS + AIRLINE + users("lom ao").replace("{", "{aictest=lpyear ")),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_open_choices_are_the_census_programs(name, more, specs, tmp_path):
     text = series_spec(name, more) + specs + "\nx11{save=d11}"

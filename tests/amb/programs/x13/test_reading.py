@@ -61,7 +61,7 @@ def test_an_automatic_file_runs_and_says_whose_choices_it_has(tmp_path):
     run = run_here(tmp_path, series_spec("AirPassengers") + specs)
     assert (run.result.model.transform, run.result.model.trading_days) == ("log", "working")
     assert "leap_year_factor" in run.result.model.coefficients.index
-    assert any("X-13 may choose otherwise" in note for note in run.notes)
+    assert any("X-13's may end with other orders" in note for note in run.notes)
     assert spec_of(tmp_path, "automdl{diff=(1 1)}").arima == "(? 1 ?)(? 1 ?)"
 
 
@@ -86,12 +86,26 @@ def test_a_file_gets_none_of_ambs_own_treatments(tmp_path):
         (AIRLINE + "seats{xl=0.9}", "whatever xl says"),
         (AIRLINE + "x11{excludefcst=yes}", "the weight -1"),
         (AIRLINE + "regression{variables=so1955.3} x11{mode=logadd}", "log-additive trend"),
+        ("arima{model=(0 1 1)} regression{variables=(td seasonal)} seats{}", "leave the calendar"),
+        (AIRLINE + "seats{} force{type=denton}", "zeros"),
+        (AIRLINE + "seats{appendfcst=yes save=s10}", "the forecasts of s10"),
     ],
 )
 def test_the_notes_say_where_x13_would_differ(specs, words, tmp_path):
     start = series_spec("AirPassengers") + LOGS
     assert words in " ".join(run_here(tmp_path, start + specs).notes)
     assert not run_here(tmp_path, start + AIRLINE + "seats{}").notes
+
+
+@pytest.mark.parametrize(
+    ("more", "transform", "words"),
+    [("", "auto", "against logs"), ("modelspan=(,1958.12)", "log", "from the model span")],
+)
+def test_the_notes_say_how_x13_treats_a_gap_otherwise(more, transform, words, tmp_path):
+    specs = f"transform{{function={transform}}} {AIRLINE} x11{{}}"
+    whole, holed = (series_spec("AirPassengers", more, gaps) + specs for gaps in ([], [50]))
+    assert words in " ".join(run_here(tmp_path, holed).notes)
+    assert not run_here(tmp_path, whole).notes
 
 
 def test_printing_is_passed_over(tmp_path):
