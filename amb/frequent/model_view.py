@@ -38,7 +38,7 @@ class Model:
         problem, posterior = self._adjustment.choices.problem, self._adjustment.fit.posterior
         names = [r.name for r in problem.regressors] + [o.name for o in self.outliers]
         units = problem.scale / np.r_[problem.user_values[1], np.ones(len(self.outliers))]
-        own = slice(len(problem.columns.parts), None)
+        own = slice(len(problem.columns.groups), None)
         estimate, error = posterior.mean[own] * units, posterior.deviations[own] * units
         y = self._adjustment.observed.values
         for place, outlier in enumerate(self.outliers, len(problem.regressors)):

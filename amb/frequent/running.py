@@ -97,7 +97,7 @@ def _require_told_apart(fit: Fit, spec: Spec) -> None:
             f"coefficients names {name!r}, but the variances of this series' model are "
             f"{', '.join(fit.model.system.names)}."
         )
-    deviations = fit.posterior.deviations[len(problem.columns.parts) :]
+    deviations = fit.posterior.deviations[len(problem.columns.groups) :]
     untold = [r.name for r, x in zip(problem.regressors, deviations, strict=False) if x > _UNTOLD]
     if untold:
         raise InputError(

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.linalg import block_diag
 
 from amb.frequent.days_off import MARGIN, DaysOff
 from amb.frequent.grid import Grid, weekday_of
@@ -25,29 +27,48 @@ _FEAST = (-2, -1, 0, 1)
 
 
 class Block(NamedTuple):
-    """Columns whose coefficients share a scale, and the part of the series that they belong to."""
+    """Columns of one part of the series, and the terms that are made of them.
 
-    group: str
+    A term is a weighted sum of columns with a coefficient of its own. The terms of a group share a
+    scale, and `groups` has their weights as [column, term].
+    """
+
     part: str
     values: Array
+    groups: dict[str, Array]
+
+
+def _plain(group: str, part: str, values: Array) -> Block:
+    """Each column is a term."""
+    return Block(part, values, {group: np.eye(values.shape[1])})
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """`values` has a column for each entry of `groups` and `parts`."""
+    """`parts` has an entry for each column of `values`, and `groups` one for each term."""
 
     values: Array
-    groups: NDArray[Any]
     parts: NDArray[Any]
+    weights: sparse.csr_array  # [column, term]
+    groups: NDArray[Any]
 
 
 def joined(blocks: list[Block], rows: int, seen: Flags, typical: Flags) -> Columns:
-    """The columns that are not zero in all `seen` rows, less their means over the `typical`."""
-    kept = [block.values[:, block.values[: len(seen)][seen].any(axis=0)] for block in blocks]
-    values, counts = np.hstack([np.empty((rows, 0)), *kept]), [x.shape[1] for x in kept]
+    """The terms that are not zero in all `seen` rows, less their means over the `typical`."""
+    tables, weights, parts, groups = [np.empty((rows, 0))], [np.empty((0, 0))], [], []
+    for block in blocks:
+        terms = np.hstack([*block.groups.values()])
+        names = np.repeat([*block.groups], [x.shape[1] for x in block.groups.values()])
+        shown = terms[block.values[: len(seen)][seen].any(axis=0)].any(axis=0)
+        needed = terms[:, shown].any(axis=1)
+        tables.append(block.values if needed.all() else block.values[:, needed])
+        weights.append(terms[np.ix_(needed, shown)])
+        parts += [block.part] * needed.sum()
+        groups += names[shown].tolist()
+    values = np.hstack(tables)
     values -= typical @ values[: len(typical)] / typical.sum()
-    groups, parts = (np.repeat(np.array([b[k] for b in blocks], str), counts) for k in (0, 1))
-    return Columns(values, groups, parts)
+    together = sparse.csr_array(block_diag(*weights))
+    return Columns(values, np.array(parts, str), together, np.array(groups, str))
 
 
 def _edges(days: Integers, unit: str) -> list[Integers]:
@@ -73,32 +94,36 @@ def at_year_end(place: Array) -> Flags:
     return (place >= YEAR_END[0]) | (place <= YEAR_END[1])
 
 
-def _bumps(grid: Grid, share: Array, count: int) -> Array:
-    """`count` triangles around a cycle, of which each day has passed `share`."""
+def _bumps(share: Array, count: int, step: int = 1) -> Array:
+    """`count` triangles around a cycle, of which each day has passed `share`; as means of `step`."""
     left, part = np.divmod(share * count, 1.0)
-    cells = np.repeat(np.arange(grid.length) * count, grid.step)
-    size = grid.length * count
-    sums = np.bincount(cells + left.astype(int) % count, 1 - part, size)
-    sums += np.bincount(cells + (left.astype(int) + 1) % count, part, size)
-    return sums.reshape(grid.length, count).round(9) / grid.step
+    cells, size = np.arange(len(share)) // step * count, len(share) // step * count
+    sums = np.bincount(cells + left.astype(int) % count, (1 - part).round(9) / step, size)
+    sums += np.bincount(cells + (left.astype(int) + 1) % count, part.round(9) / step, size)
+    return sums.reshape(-1, count)
+
+
+def _widened(narrowest: int, count: int) -> Array:
+    """The weights of `count` bumps as sums of the narrowest, which alone need to be filtered."""
+    return _bumps(np.arange(narrowest) / narrowest, count)
 
 
 def year_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
-    place = day_of_year(grid.days())
-    for count in _YEAR_BUMPS[grid.step]:
-        bumps, end = _bumps(grid, place / 365, count), at_year_end(np.arange(count) * 365 / count)
-        yield Block(f"year_{count}", "day_of_year", bumps[:, ~end])
-        yield Block(f"year_end_{count}", "day_of_year", bumps[:, end])
+    share, counts, groups = day_of_year(grid.days()) / 365, _YEAR_BUMPS[grid.step], {}
+    for count in counts:
+        weights, end = _widened(counts[-1], count), at_year_end(np.arange(count) * 365 / count)
+        groups |= {f"year_{count}": weights[:, ~end], f"year_end_{count}": weights[:, end]}
+    yield Block("day_of_year", _bumps(share, counts[-1], grid.step), groups)
     if grid.step == 1:  # the weekend stands out less when hardly anybody works
         weekend = off.weekend[grid.dates - off.days[0]]
-        bumps = _bumps(grid, place / 365, 73)[:, at_year_end(np.arange(0.0, 365.0, 5.0))]
-        yield Block("year_end_weekend", "weekday", bumps * (weekend - 2 / 7)[:, None])
+        bumps = _bumps(share, 73)[:, at_year_end(np.arange(0.0, 365.0, 5.0))]
+        yield _plain("year_end_weekend", "weekday", bumps * (weekend - 2 / 7)[:, None])
 
 
 def month_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
     days = grid.days()
-    for count in _MONTH_BUMPS:
-        yield Block(f"month_{count}", "day_of_month", _bumps(grid, month_share(days), count))
+    groups = {f"month_{count}": _widened(_MONTH_BUMPS[-1], count) for count in _MONTH_BUMPS}
+    yield Block("day_of_month", _bumps(month_share(days), _MONTH_BUMPS[-1], grid.step), groups)
     if grid.step == 1:
         # Payments follow the working days around the turn of the month, and stocks rest between.
         works, (start, stop) = ~off.weekend & (off.share < 0.5), _edges(days, "M")
@@ -106,7 +131,7 @@ def month_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
         turn = np.where(days - start < 15, start, stop) - off.days[0]
         count = done[days - off.days[0] + 1] - done[np.clip(turn, 0, len(works))]
         columns = count[:, None] == np.arange(-7, 8)
-        yield Block("month_working_days", "day_of_month", columns.astype(float))
+        yield _plain("month_working_days", "day_of_month", columns.astype(float))
 
 
 def holiday_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
@@ -115,7 +140,7 @@ def holiday_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
 
     def block(group: str, by_day: list[Array]) -> Block:
         table = np.array(by_day, float).reshape(len(by_day), len(at))
-        return Block(group, "calendar", grid.averaged(table.T))
+        return _plain(group, "calendar", grid.averaged(table.T))
 
     if off.windows:
         yield block("windows", [window[at] for window in off.windows.values()])

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from amb.frequent.grid import weekday_of
 from amb.frequent.model import kernels, shrinkage, variances
@@ -79,8 +80,23 @@ class Model:
             table[:, np.isin(["", *self.parts], TAKEN_OUT)] *= self.exposure[:, None]
         return table
 
+    @property
+    def unshrunken(self) -> int:
+        """How many columns, the last ones, are the user's and the events'."""
+        return len(self.problem.regressors) + len(self.events)
+
+    @cached_property
+    def weights(self) -> sparse.csr_array:
+        """The series and the terms of the regression, as sums of the columns of `data`."""
+        blocks = [np.eye(1), self.problem.columns.weights, np.eye(self.unshrunken)]
+        return sparse.csr_array(sparse.block_diag([*map(sparse.coo_array, blocks)]))
+
+    def on_columns(self, of_terms: Array) -> Array:
+        """From coefficients of the terms, a row each, to those of the columns."""
+        return np.asarray(self.weights[1:, 1:] @ of_terms)
+
     def prior(self, shrunken: Array) -> Array:
-        return np.pad(shrunken, (0, len(self.parts) - len(shrunken)), constant_values=100 * DIFFUSE)
+        return np.pad(shrunken, (0, self.unshrunken), constant_values=100 * DIFFUSE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +109,13 @@ class Fit:
     posterior: Posterior
 
     @cached_property
+    def coefficients(self) -> Array:
+        """Of the columns. The posterior has those of the terms."""
+        return self.model.on_columns(self.posterior.mean)
+
+    @cached_property
     def residuals(self) -> Array:
-        return np.asarray(self.errors @ np.r_[1.0, -self.posterior.mean])
+        return np.asarray(self.errors @ np.r_[1.0, -self.coefficients])
 
     @property
     def noise(self) -> float:
@@ -103,7 +124,7 @@ class Fit:
 
     def remainder(self, *, events: bool = True) -> Array:
         """The series less the regression; or with the effects of its `events` left in."""
-        weights = np.r_[1.0, -self.posterior.mean]
+        weights = np.r_[1.0, -self.coefficients]
         weights[len(weights) - (0 if events else len(self.model.events)) :] = 0.0
         return np.asarray(self.model.data @ weights)
 
@@ -132,7 +153,7 @@ class Fit:
 
     def effect(self, parts: Collection[str]) -> Array:
         """States and regression together."""
-        chosen = self.posterior.mean * np.isin(self.model.parts, list(parts))
+        chosen = self.coefficients * np.isin(self.model.parts, list(parts))
         return np.asarray(self.state_effect(parts) + self.model.data @ np.r_[0.0, chosen])
 
 
@@ -151,23 +172,21 @@ def regressed(model: Model, steps: int) -> Fit:
     """The coefficients, after their priors have taken some steps."""
     passed = model.system.filter(model.vector, model.problem.z)
     errors = passed.whiten(model.data)
-    products = shrinkage.cross_products(errors)
-    shrunk, numbers = (
-        model.shrinkage or first_shrinkage(model.problem, {}),
-        group_numbers(model.problem)[1],
-    )
+    products = shrinkage.cross_products(errors, model.weights)
+    shrunk = model.shrinkage or first_shrinkage(model.problem, {})
+    numbers = group_numbers(model.problem)[1]
     fitted = shrinkage.posterior(products, model.prior(shrunk.variances))
     for _ in range(steps):
         shrunk = shrinkage.updated(shrunk, fitted, numbers)
         fitted = shrinkage.posterior(products, model.prior(shrunk.variances))
     settled = replace(model, shrinkage=shrunk)
-    vars(settled).update({name: vars(model)[name] for name in ("system", "data", "parts")})
+    vars(settled).update(vars(model), shrinkage=shrunk)  # nothing that is cached depends on it
     return Fit(settled, passed, errors, fitted)
 
 
 def significant(fit: Fit, events: tuple[Event, ...], critical: float) -> tuple[Event, ...]:
     """Those of the last events of `fit` that keep their t-value beside all other columns."""
-    t = (fit.posterior.mean / fit.posterior.deviations)[len(fit.model.parts) - len(events) :]
+    t = (fit.posterior.mean / fit.posterior.deviations)[len(fit.posterior.mean) - len(events) :]
     return tuple(event for event, value in zip(events, t, strict=True) if abs(value) > critical)
 
 
@@ -182,12 +201,12 @@ def stepped(fit: Fit) -> Shrinkage:
 def with_variances(model: Model, fit: Fit, remainder: Array, fixed: Mapping[str, float]) -> Model:
     """`model` with the variances that suit `remainder`, given the uncertain regression of `fit`."""
     root = fit.posterior.root
-    # Each column keeps its draws when others join, so that the results move smoothly.
+    # Each term keeps its draws when others join, so that the results move smoothly.
     draws = np.random.default_rng(0).choice([-1.0, 1.0], (len(root), _DRAWS))
     wrong = np.vstack([np.zeros(_DRAWS), root.T @ draws / np.sqrt(_DRAWS)])
     if model.events != fit.model.events:
         wrong[len(wrong) - len(fit.model.events) :] = 0.0
-    data = np.column_stack([remainder, fit.model.data @ wrong])
+    data = np.column_stack([remainder, fit.model.data @ (fit.model.weights @ wrong)])
     system = model.system
     start = np.array([fixed.get(n, x) for n, x in zip(system.names, model.vector, strict=True)])
     found = variances.estimate(system, start, data, ~np.isin(system.names, list(fixed)))
@@ -201,7 +220,7 @@ def shapes_of(fit: Fit) -> Shapes:
         effect = fit.state_effect(["weekday"]) / fit.model.exposure
         weekdays = np.bincount(days, effect, 7) / np.maximum(np.bincount(days, minlength=7), 1)
     year_size = float(np.var(fit.effect(["day_of_year"])))
-    return Shapes(fit.posterior.mean[: len(problem.columns.parts)], fit.noise, weekdays, year_size)
+    return Shapes(fit.coefficients[: len(problem.columns.parts)], fit.noise, weekdays, year_size)
 
 
 def _patterns(problem: Problem, shapes: Shapes) -> list[Pattern]:

@@ -13,21 +13,23 @@ from tramo.jit import kernel
 def whitened(data: Array, loadings: Array, damping: Array, gains: Array, weights: Array) -> Array:
     """The standardised innovations of each column. `data` is finite, in gaps too."""
     n, k = data.shape
-    state, errors, v = np.zeros((len(damping), k)), np.empty((n, k)), np.empty(k)
+    state, errors = np.zeros((len(damping), k)), np.empty((n, k))
+    v, predicted = np.empty(k), np.zeros(k)
     for t in range(n):
+        weight, ahead = weights[t], min(t + 1, n - 1)
         for j in range(k):
-            v[j] = data[t, j]
-        for i in range(len(damping)):
-            z = loadings[t, i]
+            v[j] = data[t, j] - predicted[j]
+            errors[t, j], predicted[j] = v[j] * weight, 0.0
+        for i in range(len(damping)):  # one pass over the states updates them and predicts
+            gain, decay, z = gains[t, i], damping[i], loadings[ahead, i]
             for j in range(k):
-                v[j] -= z * state[i, j]
-        for i in range(len(damping)):
-            gain, decay = gains[t, i], damping[i]
-            for j in range(k):
-                state[i, j] = (state[i, j] + gain * v[j]) * decay
+                value = (state[i, j] + gain * v[j]) * decay
+                state[i, j] = value
+                predicted[j] += z * value
+        z = loadings[ahead, 0]
         for j in range(k):
             state[0, j] += state[1, j]
-            errors[t, j] = v[j] * weights[t]
+            predicted[j] += z * state[1, j]
     return errors
 
 

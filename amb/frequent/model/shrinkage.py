@@ -1,6 +1,6 @@
 """The wide regression, with a Student t prior on each coefficient and a scale for each group.
 
-With E and e the innovations of the columns and of the series, and L = diag(lambda),
+With E and e the innovations of the terms and of the series, and L = diag(lambda),
 
     V = (E'E + L^-1)^-1,    beta = V E'e,    used[j] = 1 - V[j, j] / lambda[j].
 
@@ -11,14 +11,15 @@ That spares a true spike and flattens noise.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy import sparse
+from scipy.linalg import lapack
 
 from tramo.arrays import Array, Integers
 
 _FREEDOM = 3.0
 _INERTIA = 0.5  # observations' worth by which a scale holds to its last value
 _LEAST_SCALE = 1e-6
-_MOST_VARIANCE = 1e6  # the columns overlap, so without a prior they have no solution
+_MOST_VARIANCE = 1e6  # the terms overlap, so without a prior they have no solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +45,16 @@ class Posterior:
         return np.asarray(np.sqrt(np.einsum("ij,ij->j", self.root, self.root)))
 
 
-def cross_products(errors: Array) -> Array:
-    """The lower triangle of errors' errors."""
-    return np.asarray(blas.dsyrk(1.0, errors.T, lower=1))
+def cross_products(errors: Array, weights: sparse.csr_array) -> Array:
+    """Of the columns of errors @ weights."""
+    return np.asarray(weights.T @ (weights.T @ (errors.T @ errors)).T)
 
 
 def posterior(products: Array, prior: Array) -> Posterior:
-    """From the `cross_products` of the series, which comes first, and of the columns."""
+    """From the `cross_products` of the series, which comes first, and of the terms."""
     if not len(prior):
         return Posterior(prior, np.zeros((0, 0)), prior, products[0, 0], 0.0)
-    precision = np.array(products[1:, 1:], order="F")
+    precision = products[1:, 1:].copy().T  # the order that LAPACK takes
     precision[np.diag_indices(len(prior))] += 1 / prior
     factor, failed = lapack.dpotrf(precision, lower=1, overwrite_a=1)
     if failed:

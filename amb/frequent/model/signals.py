@@ -39,7 +39,7 @@ class Signals:
     def _shares(self, parts: Collection[str], of: Sequence[str]) -> Array:
         """[t, j]: the factor with which an error in the part of[j] enters the signal's."""
         balances = np.isin(self.balancing, list(parts))
-        return np.asarray(np.isin(of, list(parts)) - balances[:, None].astype(float))
+        return np.asarray(np.isin(of, list(parts)).astype(float) - balances[:, None])
 
     @cached_property
     def _histories(self) -> tuple[Filter, Array, Array, Array]:
@@ -72,7 +72,8 @@ class Signals:
         by_variances = left(variances.contributions(passed, u, shares), white)[:, self.free]
         information = white.T @ white / 2 + np.diag(variances.priors(system)[1])
         root = np.linalg.inv(np.linalg.cholesky(information[np.ix_(self.free, self.free)]))
-        spread = np.hstack([by_columns @ self.fit.posterior.root.T, by_variances @ root.T])
-        for row, lag in zip(table, lags, strict=True):
-            row[lag:] += np.einsum("tj,tj->t", spread[lag:], spread[: len(spread) - lag])
+        by_terms = by_columns @ model.on_columns(self.fit.posterior.root.T)
+        for spread in (by_terms, by_variances @ root.T):
+            for row, lag in zip(table, lags, strict=True):
+                row[lag:] += np.einsum("tj,tj->t", spread[lag:], spread[: len(spread) - lag])
         return table

@@ -40,9 +40,10 @@ def conditioned(fit, parts, *, classical=False, variances=None):
     model, beta = fit.model, fit.posterior.mean
     variances = fit.passed.variances if variances is None else variances
     x, own, seen = model.data[:, 1:], np.isin(model.parts, parts), model.problem.seen
-    prior = fit.posterior.prior * (not classical)
-    signal = state_covariance(model.system, variances, parts) + x * prior * own @ x.T
-    whole = state_covariance(model.system, variances, tuple(model.system.parts)) + x * prior @ x.T
+    terms = model.weights.toarray()[1:, 1:]
+    beta, prior = terms @ beta, terms * fit.posterior.prior @ terms.T * (not classical)
+    signal = state_covariance(model.system, variances, parts) + x * own @ prior @ (x * own).T
+    whole = state_covariance(model.system, variances, tuple(model.system.parts)) + x @ prior @ x.T
     gain = np.linalg.solve(whole[np.ix_(seen, seen)], signal[seen]).T
     known = beta * classical
     mean = x @ (known * own) + gain @ (model.problem.z - x @ known)[seen]
