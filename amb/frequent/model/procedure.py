@@ -110,9 +110,9 @@ def suits_better(problem: Problem, choices: Choices) -> bool:
 
 
 def estimate(choices: Choices, fixed: Mapping[str, float]) -> Fit:
-    fit = regressed(_with_patterns(_started(choices)), 1)
+    fit = _started(choices)
     model = with_variances(_with_patterns(fit), fit, fit.remainder(), _scaled(fit.model, fixed))
-    return regressed(model, 1)
+    return regressed(model, 2)
 
 
 def unit_of(name: str, problem: Problem) -> float:
