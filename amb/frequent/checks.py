@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from amb.assessment import display, tables
+from amb.assessment import display, tables, view
 from amb.assessment.battery import Row
 from amb.assessment.judgement import MOST_GAPS
 from amb.frequent.adjustment import Adjustment
+from amb.frequent.counterpart import Counterpart
 from amb.frequent.grid import YEAR, Grid, weekday_of, year_of
 from amb.frequent.model.columns import month_share
-from amb.frequent.model.problem import Problem
+from amb.frequent.model.problem import TAKEN_OUT, Problem
 from diagnostics import recurring
 from diagnostics.outcome import NO_NOISE, Outcome
 from diagnostics.verdict import Finding, severity, verdict_of
@@ -51,10 +52,11 @@ _ADVICE = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnostics:
+class Diagnostics(Counterpart):
     """A verdict with its reasons, and the tests behind it."""
 
     _adjustment: Adjustment
+    _monthly = view.Diagnostics
 
     @cached_property
     def _tests(self) -> dict[str, Outcome]:
@@ -152,9 +154,7 @@ def _run_tests(adjustment: Adjustment) -> dict[str, Outcome]:
     fit, problem = adjustment.fit, adjustment.fit.model.problem
     grid, seen = problem.grid, _tested(adjustment)
     # With the trend left in, the changes show all of a pattern, however smooth.
-    adjusted = problem.z - fit.effect(
-        ["weekday", "day_of_month", "day_of_year", "calendar", "prior"]
-    )
+    adjusted = problem.z - fit.effect(TAKEN_OUT)
     changes, known = np.r_[0.0, np.diff(adjusted)], problem.seen & np.r_[False, problem.seen[:-1]]
 
     def left(columns: Array, years: float = np.inf) -> Outcome:
@@ -224,7 +224,7 @@ def _of_data(adjustment: Adjustment) -> Iterator[Finding]:
         yield Finding(
             "short",
             1.0,
-            f"The series has {years:.2g} years, too few to know its yearly pattern well. Add "
+            f"The series has {years:.1f} years, too few to know its yearly pattern well. Add "
             "earlier years if there are any.",
         )
     if (share := float(np.mean(adjustment.signals.balancing == ""))) > MOST_GAPS:

@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 
 from amb.frequent.adjustment import Adjustment
+from amb.frequent.counterpart import Counterpart
+from amb.results import model as monthly
 from tramo.regressors.outliers import Outlier
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Counterpart):
     """A trend, moving patterns, holidays and regressors. Effects are in logs if logs were taken."""
 
     _adjustment: Adjustment
+    _monthly = monthly.Model
 
     @property
     def transform(self) -> str:

@@ -1,5 +1,6 @@
 """What was decided or substituted for a weekly or daily series, in plain sentences."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,12 +11,15 @@ from amb.frequent.grid import WEEKDAYS, Grid, year_of
 from amb.frequent.model.problem import Problem
 from tramo.arrays import Flags
 from tramo.regressors.calendar.days import known_years
+from tramo.regressors.calendar.feasts import easter_days
 
 _MOST_NAMED = 6
+_LEAST_RECURRENCES = 3
+_EASTER_REACH = 70  # days, which hold Carnival and Corpus Christi
 
 
 def notes_on(adjustment: Adjustment) -> tuple[str, ...]:
-    steps = (_dates, _gaps, _transform, _holidays, _regressors, _events)
+    steps = (_dates, _gaps, _transform, _holidays, _regressors, _events, _missed_feasts)
     return (*adjustment.observed.notes, *(note for step in steps for note in step(adjustment)))
 
 
@@ -123,7 +127,24 @@ def _events(adjustment: Adjustment) -> Iterator[str]:
         )
     if found := [event.name(grid) for event in choices.events if event not in given.events]:
         yield f"Outliers were found, and stay in the adjusted series: {_some(found)}."
-    if idle := options.idle_interventions(spec, choices.problem) + options.idle_stretches(
-        spec, grid
-    ):
+    if untold := [event.name(grid) for event in adjustment.fit.untold_events]:
+        yield (
+            f"The series cannot tell {_some(untold)} apart, so the split between the trend and the "
+            "irregular is arbitrary there. Leave one of them out."
+        )
+    idle = options.idle_interventions(spec, choices.problem) + options.idle_stretches(spec, grid)
+    if idle:
         yield f"These were left out, since the series has no values that show them: {_some(idle)}."
+
+
+def _missed_feasts(adjustment: Adjustment) -> Iterator[str]:
+    """A regional feast is missing from the country's list. As outliers, it would pass the tests."""
+    grid, events = adjustment.observed.grid, adjustment.choices.events
+    days = grid.dates[[event.first for event in events if event.kind == "AO"]]
+    lags = days - easter_days("easter", np.array([*map(year_of, days)], int))
+    for lag, count in Counter(lags[np.abs(lags) <= _EASTER_REACH].tolist()).items():
+        if grid.step == 1 and count >= _LEAST_RECURRENCES:
+            yield (
+                f"Outliers fall on the day easter{lag:+d} in {count} years, so a holiday seems to "
+                "be missing. Name the region in country, or add that day to the calendar."
+            )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from amb.engine import bands
 from amb.engine.bands import Estimate
 from amb.frequent import options
 from amb.frequent.adjustment import COMPONENTS, Adjustment
+from amb.frequent.counterpart import Counterpart
 from amb.frequent.model_view import Model
 from amb.frequent.notes import notes_on
 from amb.frequent.observed import observe
@@ -36,12 +37,8 @@ def adjust_frequent(y: Any, spec: Spec, period: object = None) -> "FrequentResul
     return FrequentResult(run(observe(y, spec.series_span), spec))
 
 
-class NotForWeeksOrDays(InputError, AttributeError):
-    """Asked of a weekly or daily result, but only a monthly or quarterly one has it."""
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class FrequentResult(ShownSeries):
+class FrequentResult(ShownSeries, Counterpart):
     """An adjusted weekly or daily series with its components, bands, model and notes.
 
     In levels y = sa + seasonal + calendar + prior, sa = trend + transitory + irregular, and
@@ -50,6 +47,7 @@ class FrequentResult(ShownSeries):
     """
 
     adjustment: Adjustment  # the arrays behind this view; not part of the public interface
+    _monthly = Result
 
     def _series(self, name: str) -> "pd.Series[float]":
         observed = self.adjustment.observed
@@ -224,13 +222,3 @@ class FrequentResult(ShownSeries):
 
     def __repr__(self) -> str:
         return self.summary()
-
-    if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
-
-        def __getattr__(self, name: str) -> NoReturn:
-            if name.startswith("_") or hasattr(type(self), name) or not hasattr(Result, name):
-                object.__getattribute__(self, name)
-            raise NotForWeeksOrDays(
-                f"{name} does not apply to a weekly or daily series: it belongs to the models and "
-                "filters of months and quarters."
-            )

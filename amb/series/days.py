@@ -79,7 +79,11 @@ def _of_timestamps(index: pd.DatetimeIndex) -> Days:
     if (distinct % 7 != usual).mean() > _MOST_MOVED and apart < 7:
         return Days(days, 1, False, notes)
     if apart != 7 or (distinct % 7 != usual).mean() > _MOST_MOVED:
-        raise _unknown(f"has values about {apart} days apart, on no regular day of each week")
+        raise InputError(
+            f"The dates are about {apart} days apart, and amb adjusts days, weeks, and months or "
+            "longer periods. Weekly dates must fall on one day of the week; weeks that start anew "
+            "on each 1 January or in each month do not. Sum or average the series to months."
+        )
     # A holiday often moves a weekly report by a day or two.
     shift = (usual - days + 3) % 7 - 3
     if shift.any():

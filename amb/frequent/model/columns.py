@@ -95,7 +95,7 @@ def at_year_end(place: Array) -> Flags:
 
 
 def _bumps(share: Array, count: int, step: int = 1) -> Array:
-    """`count` triangles around a cycle, of which each day has passed `share`; as means of `step`."""
+    """`count` triangles around a cycle of which each day has passed `share`, in rows of `step`."""
     left, part = np.divmod(share * count, 1.0)
     cells, size = np.arange(len(share)) // step * count, len(share) // step * count
     sums = np.bincount(cells + left.astype(int) % count, (1 - part).round(9) / step, size)
@@ -134,8 +134,11 @@ def month_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
         yield _plain("month_working_days", "day_of_month", columns.astype(float))
 
 
-def holiday_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
-    """An effect common to all holidays, and the departures of each from it."""
+def holiday_blocks(grid: Grid, off: DaysOff, last: int) -> Iterator[Block]:
+    """An effect common to all holidays, and the departures of each from it.
+
+    The series ends on the day `last`. Later days must not change which columns there are.
+    """
     at = grid.days() - off.days[0]
 
     def block(group: str, by_day: list[Array]) -> Block:
@@ -168,7 +171,7 @@ def holiday_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
     ramps = [
         np.convolve(x, _ramp(width)[::side], "same")[at]
         for x in each
-        if _moves(off.days[x > 0])
+        if _moves(off.days[(x > 0) & (off.days <= last)])
         for width in _RAMPS[grid.step]
         for side in (1, -1)
     ]
@@ -183,5 +186,5 @@ def _ramp(width: int) -> Array:
 
 def _moves(days: Integers) -> bool:
     """Whether a holiday's first three dates differ by more than a week in the year."""
-    firsts = day_of_year(days[np.diff(days, prepend=days[0] - 365) > 180][:3])
-    return bool(np.abs((firsts - firsts[0] + 182) % 365 - 182).max() > 7)
+    firsts = day_of_year(days[np.diff(days, prepend=days[:1] - 365) > 180][:3])
+    return bool((np.abs((firsts - firsts[:1] + 182) % 365 - 182) > 7).any())

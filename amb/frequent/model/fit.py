@@ -122,6 +122,13 @@ class Fit:
         """The usual deviation of an innovation."""
         return 1 / float(np.median(self.passed.weights[self.model.problem.seen]))
 
+    @property
+    def untold_events(self) -> list[Event]:
+        """Those that the series cannot tell from others, so that their priors hold them."""
+        events, posterior = self.model.events, self.posterior
+        loose = posterior.deviations**2 > posterior.prior / 10
+        return [e for e, x in zip(events, loose[len(loose) - len(events) :], strict=True) if x]
+
     def remainder(self, *, events: bool = True) -> Array:
         """The series less the regression; or with the effects of its `events` left in."""
         weights = np.r_[1.0, -self.coefficients]

@@ -102,8 +102,10 @@ class Problem:
     def columns(self) -> Columns:
         """Those with shrunken coefficients."""
         blocks: list[Block] = []
-        for make in (year_blocks, month_blocks, holiday_blocks) if self.has_year else ():
-            blocks += make(self.grid, self.days_off)
+        if self.has_year:
+            grid, off, last = self.grid, self.days_off, int(self.sample.dates[-1])
+            blocks += [*year_blocks(grid, off), *month_blocks(grid, off)]
+            blocks += holiday_blocks(grid, off, last)
         return joined(blocks, self.grid.length, self.seen[: self.sample.length], self.typical)
 
     @cached_property

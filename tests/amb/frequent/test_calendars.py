@@ -122,7 +122,17 @@ def test_good_friday_is_taken_out_where_it_is_no_day_off():
     assert abs((result.sa - truth["sa"])[fridays].mean()) < 1
 
 
+def test_a_forecast_passes_a_new_holiday_that_moves():
+    """New Zealand first kept Matariki on 24 June 2022, and next on 14 July 2023."""
+    truth = made.weeks(7, start="2017-01-02", country="NZ")
+    result = adjusted(truth["y"][:"2022"], country="NZ")
+    pd.testing.assert_frame_equal(result.forecast(52)[:4], result.forecast(4), rtol=1e-8)
+    band, week = result.forecast(52, "calendar"), "2023-07-16"
+    assert band["lower"][week] < truth["calendar"][week] < band["upper"][week] < 0
+
+
 REFUSED = {
+    "14 days apart": WEEKS["y"].iloc[::2],
     "hourly": pd.Series(1.0, pd.date_range("2020", periods=2000, freq="h")),
     "four weeks": DAYS["y"].iloc[:27],
     "two years": WEEKS["y"].iloc[:103],

@@ -74,6 +74,12 @@ def test_given_holidays_and_interventions_are_estimated():
     assert result.model.coefficients["estimate"].tolist() == pytest.approx([-7], abs=1.5)
 
 
+def test_a_regional_feast_among_the_outliers_is_named():
+    corpus_christi = pd.to_datetime(["2015-06-04", "2016-05-26", "2017-06-15"])
+    result = amb.adjust(DAYS["y"] - 12 * DAYS.index.isin(corpus_christi), country="DE")
+    assert "easter+60 in 3 years" in " ".join(result.notes)
+
+
 @pytest.mark.parametrize("y", [DAYS["y"], WEEKS["y"]], ids=["days", "weeks"])
 def test_a_frozen_spec_repeats_the_run_from_its_file(y, tmp_path):
     y = y + np.random.default_rng(0).normal(0, 8, len(y)) * (y.index.strftime("%Y%m") == "201603")
@@ -102,3 +108,12 @@ def test_what_does_not_apply_says_so():
     assert "series_until was taken as the whole month 2020-03" in " ".join(result.notes)
     with pytest.raises(amb.InputError, match="to_spc does not apply"):
         result.to_spc()
+    with pytest.raises(amb.InputError, match="arima does not apply"):
+        _ = result.model.arima
+    assert not hasattr(result, "misspelt")
+
+
+def test_interventions_that_cannot_be_told_apart_are_named():
+    both = ["AO2022-12-31", "LS2022-12-31"]
+    result = amb.adjust(WEEKS["y"], interventions=["LS2015-01-03", *both])
+    assert "cannot tell AO2022-12-31, LS2022-12-31 apart" in " ".join(result.notes)
