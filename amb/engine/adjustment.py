@@ -129,7 +129,7 @@ class Adjustment:
         modelled = modelled * factors
         without = modelled
         for permanent in (False, True) if self.spec.priors else ():
-            factor, amount = prior_terms(self.spec.priors, permanent, span)
+            factor, amount = self._priors(permanent, horizon)
             without, modelled = modelled, modelled * factor + amount
             if permanent:
                 out["prior"] = join(out["prior"], less(modelled, without) / factors)
@@ -165,7 +165,14 @@ class Adjustment:
         """The temporary prior amounts, if there are any."""
         if not any(prior.mode == "amount" and not prior.permanent for prior in self.spec.priors):
             return None
-        return prior_terms(self.spec.priors, False, self.observed.span.extended(horizon))[1]
+        return self._priors(False, horizon)[1]
+
+    def _priors(self, permanent: bool, horizon: int) -> tuple[Array, Array]:
+        """Factors and amounts. A closed season has none: they belong to what it holds."""
+        span = self.observed.span.extended(horizon)
+        factor, amount = prior_terms(self.spec.priors, permanent, span)
+        off = self.preadjusted.closed.off_season(span)
+        return np.where(off, 1.0, factor), np.where(off, 0.0, amount)
 
     def _with_zeros(self, values: dict[str, Array], horizon: int) -> dict[str, Array]:
         """A closed season gets the factor 0, and in a closure nothing is taken out of the 0.
@@ -178,7 +185,9 @@ class Adjustment:
         self._put_observed(out["y"], self.observed.values)
         if closed.seasons:
             out["calendar_adjusted"][off] = (out["y"] / out["calendar"])[off]
-            out["sa"][off] += (out["calendar_adjusted"] / out["prior"])[off]
+            factor, amount = prior_terms(self.spec.priors, True, self.observed.span)
+            held = np.append(np.nan_to_num(self.observed.values - amount) / factor, [0.0] * horizon)
+            out["sa"][off] += (held / (out["calendar"] * out["prior"]))[off]
         shut, log = closed.in_closure(span), self.preadjusted.fit.log
         out["sa"][shut] = out["calendar_adjusted"][shut] = 0.0
         if not log or self.on_scale(np.zeros(1)).any():  # or else any factor leaves the 0
@@ -220,10 +229,12 @@ class Adjustment:
     def _prior_slope(self, horizon: int) -> Array:
         """How y moves with the series that was modelled, on the scale of the fit."""
         fit, y = self.preadjusted.fit, self.on_scale(self.values(horizon)["modelled"])
-        span = fit.span.extended(horizon)
-        inner, inner_amount = prior_terms(self.spec.priors, False, span)
-        outer, outer_amount = prior_terms(self.spec.priors, True, span)
-        return 1 - (inner_amount * outer + outer_amount) / y if fit.log else inner * outer
+        inner, inner_amount = self._priors(False, horizon)
+        outer, outer_amount = self._priors(True, horizon)
+        if not fit.log:
+            return inner * outer
+        amount = inner_amount * outer + outer_amount
+        return 1 - np.divide(amount, y, out=np.zeros(len(y)), where=amount != 0)
 
     def _share_at_stake(self, name: str, horizon: int) -> Array | None:
         """How much of the model's error a series has: none of it is in a known amount or a 0."""

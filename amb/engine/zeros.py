@@ -70,9 +70,8 @@ def find_closed(y: Array, span: Span, spec: Spec) -> Closed:
     stated = _closed(y, span, seasons, least)
     if stated and (obstacle := _obstacle(y, span, stated)):
         raise InputError(f"With closures and closed_seasons, {obstacle}.")
-    pseudo_additive = spec.method == "x11" and spec.x11 and spec.x11.mode == "pseudo-additive"
     takes_zeros = spec.transform in ("auto", "none")
-    if not (spec.chooses_freely and takes_zeros) or pseudo_additive or (y < 0).any():
+    if not (spec.chooses_freely and takes_zeros) or spec.pseudo_additive or (y < 0).any():
         return stated
     trials = [seasons]
     if spec.closed_seasons == "auto" and spec.seasonal is not False and spec.log is not False:
@@ -174,7 +173,7 @@ def for_fit(y: Array, span: Span, spec: Spec, closed: Closed) -> tuple[Array, Sp
     Under a seasonal difference that value sets only a factor that is dropped afterwards.
     """
     y = np.where(closed.covers(span), np.nan, y)
-    if spec.method == "x11" and spec.x11 and spec.x11.mode == "pseudo-additive":
+    if spec.pseudo_additive:
         raise InputError(
             "X-11's pseudo-additive mode takes zeros as they are; leave out closures and "
             "closed_seasons."

@@ -181,6 +181,10 @@ class Spec:
         return {"log": True, "logit": True, "none": False}.get(self.transform)
 
     @property
+    def pseudo_additive(self) -> bool:
+        return self.method == "x11" and self.x11 is not None and self.x11.mode == "pseudo-additive"
+
+    @property
     def scale(self) -> Scale | None:
         """What the logs are taken of, if that is not the series itself."""
         if self.transform == "logit":

@@ -49,8 +49,7 @@ def fit_model(y: Array, span: Span, spec: Spec, notes: list[str]) -> RegArima:
     if spec.x13 and request.log is None and (y <= 0).any():
         request = replace(request, log=False)
         notes.append(levels_note(y, span))
-    pseudo_additive = spec.method == "x11" and spec.x11 and spec.x11.mode == "pseudo-additive"
-    if pseudo_additive and request.log is None and not (y <= 0).any():
+    if spec.pseudo_additive and request.log is None and not (y <= 0).any():
         request = replace(request, log=True)  # in levels that mode can remove no effects
     if model_span == span:
         fit = _identify(y, span, request, spec)

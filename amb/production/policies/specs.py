@@ -23,10 +23,13 @@ def same_settings(old: Spec, new: Spec) -> bool:
 def brought_up_to_date(frozen: Spec, spec: Spec, observed: Observed) -> Spec:
     """`frozen` with the regressors and priors that `spec` has now.
 
-    Where logs were the engine's choice, zeros are set aside, as an automatic run does.
+    Where logs were the engine's choice, zeros are set aside, as an automatic run does. Beside
+    closed seasons they are closures, which take the closed seasons among them along.
     """
     set_aside, in_logs, span = frozen.set_aside, frozen.calendar_spec, observed.span
-    if spec.transform == "auto" and frozen.transform == "log":
+    if frozen.closed_seasons not in ("auto", "none") and spec.closures == "auto":
+        frozen = replace(frozen, closures=1)
+    elif spec.transform == "auto" and frozen.transform == "log":
         zeros = [span.label(span.start + int(t)) for t in np.flatnonzero(observed.values == 0)]
         set_aside = tuple(dict.fromkeys([*spec.set_aside, *zeros]))
     if in_logs and not spec.calendar_spec:

@@ -54,6 +54,16 @@ def test_a_little_in_a_closed_season_is_added_to_its_estimate():
     np.testing.assert_allclose(amb.adjust(y).sa - usual, (y == 3) * 3.0, atol=1e-6)
 
 
+@pytest.mark.parametrize(("permanent", "left"), [(False, 50.0), (True, 0.0)])
+def test_a_known_amount_in_a_closed_season_counts_once(permanent, left):
+    y = level(2) * np.resize(HARVEST, 180)
+    usual = amb.adjust(y).sa
+    y["2015-11"] = 50.0
+    result = amb.adjust(y, priors=[amb.Prior({"2015-11": 50}, "amount", permanent=permanent)])
+    np.testing.assert_allclose(result.sa - usual, (y == 50) * left, atol=1e-6)
+    assert np.isfinite(result.forecast(12)).all(axis=None)
+
+
 @pytest.mark.parametrize(("first", "length"), [(120, 7), (100, 30), (0, 26), (160, 20), (30, 100)])
 @pytest.mark.parametrize("additive", [False, True])
 def test_a_closure_stays_zero_and_leaves_the_other_years(first, length, additive, tmp_path):
@@ -98,6 +108,15 @@ def test_a_workspace_carries_closed_seasons_on(policy, tmp_path):
     workspace = amb.Workspace.create(tmp_path / "w.amb", data[:-4], policy=policy, workers=1)
     workspace.refresh(data)
     assert error(workspace.vintage().sa["crop"][-4:], truth[-4:]) < 0.04
+
+
+def test_a_workspace_keeps_closed_seasons_at_zero_in_old_and_new_closures(tmp_path):
+    truth = level(2)
+    truth["2012-04":"2012-10"] = truth["2019-06":] = 0
+    data = (truth * (truth.index.month != 8) * 12 / 11).to_frame("school")
+    workspace = amb.Workspace.create(tmp_path / "w.amb", data[:-8], policy="partial", workers=1)
+    workspace.refresh(data)
+    np.testing.assert_allclose(workspace.vintage().sa["school"], truth, rtol=0.04)
 
 
 @pytest.mark.parametrize(

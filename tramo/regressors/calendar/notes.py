@@ -92,7 +92,8 @@ def _skipped_years(name: str, dates: Sequence[date], needed: Iterable[int]) -> l
 def _regional_notes(calendar: Calendar, country: str) -> list[str]:
     usual, regions = mostly_kept(country)
     # A list of dates need not cover the year that is looked at.
-    ruled = replace(calendar, holidays=[h for h in calendar.holidays if isinstance(h.day, str)])
+    by_rule = tuple(holiday for holiday in calendar.holidays if isinstance(holiday.day, str))
+    ruled = replace(calendar, holidays=by_rule)
     names = dict.fromkeys(
         name for day, name in usual if not regular_year(ruled, day.year).holiday[place_in_year(day)]
     )
