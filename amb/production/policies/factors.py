@@ -32,8 +32,11 @@ class Factors:
         ones, y = np.ones(span.length), _without_priors(values["y"], priors, span)
         factor = {name: values[name] if adjustment.is_factor(name) else ones for name in REMOVED}
         if priors and adjustment.is_factor("prior"):
-            modelled = values["modelled"]
-            factor["prior"] = factor["prior"] * _without_priors(modelled, priors, span) / modelled
+            modelled = values["modelled"]  # 0 in a closed season
+            less = _without_priors(modelled, priors, span)
+            factor["prior"] = factor["prior"] * np.divide(
+                less, modelled, ones.copy(), where=modelled != 0
+            )
         divisor = factor["calendar"] * factor["stochastic_td"] * factor["prior"]
         # A seasonal that does not divide out, such as a pseudo-additive one, is an amount.
         divides = np.isclose(values["sa"] * divisor * factor["seasonal"], y, rtol=1e-9, atol=0)

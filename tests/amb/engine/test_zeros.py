@@ -101,11 +101,13 @@ def test_a_given_model_and_census_conventions_keep_their_zeros():
         assert amb.adjust(y, **options).model.transform == "none"
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("policy", ["current", "partial"])
 def test_a_workspace_carries_closed_seasons_on(policy, tmp_path):
     truth = level(2)
     data = (truth * np.resize(HARVEST, 180)).to_frame("crop")
-    workspace = amb.Workspace.create(tmp_path / "w.amb", data[:-4], policy=policy, workers=1)
+    options = {"policy": policy, "priors": [amb.Prior({"2012-07": 1.01})], "workers": 1}
+    workspace = amb.Workspace.create(tmp_path / "w.amb", data[:-4], **options)
     workspace.refresh(data)
     assert error(workspace.vintage().sa["crop"][-4:], truth[-4:]) < 0.04
 
