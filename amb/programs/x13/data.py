@@ -102,7 +102,9 @@ def read_data(block: Block, folder: Folder, period: int, columns: int, start: in
     short = first is None or bool(argument and argument.one().text.find(".") < 4)
     first = full_year(1) * period if first is None else first
     rows, extra = divmod(len(numbers), columns)
-    if extra or not rows:
+    if not numbers:
+        raise source.error("there are no values.")
+    if extra:
         raise source.error(f"{len(numbers)} values do not fill {columns} column(s).")
     if rows > 2 * MAX_OBSERVATIONS or first + rows > 9900 * period:
         raise source.error(

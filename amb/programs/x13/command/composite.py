@@ -16,28 +16,33 @@ def is_component(series: Block) -> bool:
     return series.word("comptype", ("none", *_OPERATIONS), "none") != "none"
 
 
+def _stages(run: Run) -> list[Array]:
+    adjustment = run.result.adjustment
+    values = adjustment.values()
+    if not (run.blocks["x11"] or run.blocks["seats"]):
+        return [values["y"]] * 4
+    less = np.divide if adjustment.is_factor("prior") else np.subtract
+    cleared = (less(values[name], values["prior"]) for name in ("y", "calendar_adjusted"))
+    return [values["y"], *cleared, values["sa"]]
+
+
 @dataclass
 class Composite:
     """The components so far, joined in the metafile's order."""
 
     first: Source | None = None
-    # The rows are the series, the calendar-adjusted one and the seasonally adjusted one.
-    totals: Array = field(default_factory=lambda: np.zeros((3, 1)))
+    # The series; then without its permanent priors, its calendar effects too, and its seasonal too.
+    totals: Array = field(default_factory=lambda: np.zeros((4, 1)))
     failed: list[str] = field(default_factory=list)
 
     def add(self, series: Block, source: Source, run: Run | None) -> None:
-        """A component without a run enters as it is."""
+        """A component without a run enters as it is. As in X-13, none enters forced or rounded."""
         self.first = self.first or source
         if source.span != self.first.span:
             raise series.error(
                 f"it covers {source.span}, and the first component {self.first.span}."
             )
-        rows = [source.y.to_numpy()] * 3
-        if run:
-            values = run.result.adjustment.values()
-            sa = run.tables.get("rnd", run.tables.get("saa", values["sa"]))
-            adjusted = run.blocks["x11"] or run.blocks["seats"]
-            rows = [values["y"], values["calendar_adjusted"], sa] if adjusted else [values["y"]] * 3
+        rows = _stages(run) if run else [source.y.to_numpy()] * 4
         weight = argument.number() if (argument := series.get("compwt")) else 1.0
         operation = _OPERATIONS[series.word("comptype", _OPERATIONS, "add")]
         with np.errstate(all="ignore"):
@@ -56,6 +61,6 @@ class Composite:
         return source_of(block, self.totals[0], self.first.span, name, self.first.year_offset)
 
     def indirect(self, ratios: bool) -> dict[str, Array]:
-        y, calendar_adjusted, sa = self.totals
+        _, y, calendar_adjusted, sa = self.totals
         less = np.divide if ratios else np.subtract
         return {"isa": sa, "isf": less(calendar_adjusted, sa), "iaf": less(y, sa)}

@@ -105,23 +105,27 @@ def test_a_data_metafile_runs_one_spec_on_each_file(here):
         np.testing.assert_allclose(column(name.replace("dat", "d11")), expected)
 
 
-def test_a_composite_is_adjusted_directly_and_indirectly(here):
+@pytest.mark.parametrize(
+    "first",
+    [
+        "x11{save=d11} force{type=denton}",
+        LOGS + AIRLINE + "estimate{tol=1e-10} regression{variables=(td ls2002.1)}\n"
+        "x11{final=ls save=d11}",
+    ],
+    ids=["forced", "with effects"],
+)
+def test_a_composite_is_adjusted_directly_and_indirectly(first, here):
+    span = "span=(1995.1,2004.12)"
     files = {
-        "a.spc": series_spec("a10", "span=(1995.1,2004.12) comptype=add") + "x11{save=d11}",
-        "b.spc": series_spec("h02", "span=(1995.1,2004.12) comptype=sub compwt=2")
-        + "x11{save=d11}",
-        "sum.spc": "composite{save=(cms isa)} x11{save=d11}",
-        "all.mta": "a\nb\nsum\n",
+        "a.spc": series_spec("a10", f"{span} comptype=add") + first,
+        "b.spc": series_spec("h02", f"{span} comptype=sub compwt=2") + "x11{save=d11}",
+        "run.spc": "composite{save=(cms isa isf iaf)} x11{save=d11}",
+        "run.mta": "a\nb\nrun\n",
     }
-    assert call("-m all", files) == 0
-    total = (real_series("a10") - 2 * real_series("h02"))["1995":"2004"]
-    np.testing.assert_allclose(column("sum.cms"), total, rtol=1e-8)
-    np.testing.assert_allclose(column("sum.isa"), column("a.d11") - 2 * column("b.d11"))
-    direct = run_spec(
-        "series{file='sum.cms' format=x13save} x11{save=d11}",
-        {"sum.cms": Path("sum.cms").read_text()},
-    )
-    np.testing.assert_allclose(column("sum.d11"), direct.table("d11"))
+    assert call("-m run", files) == 0
+    census = run_spec(files["run.spc"], files, metafile=True)
+    for name in ("cms", "isa", "isf", "iaf", "d11"):
+        np.testing.assert_allclose(column(f"run.{name}"), census.table(name), TOLERANCE)
 
 
 @pytest.mark.parametrize(

@@ -108,6 +108,11 @@ def test_the_notes_say_how_x13_treats_a_gap_otherwise(more, transform, words, tm
     assert not run_here(tmp_path, whole).notes
 
 
+def test_an_empty_data_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"series\{file\}: there are no values"):
+        run_here(tmp_path, "series{file='y.dat'} x11{}", {"y.dat": "\n"})
+
+
 def test_printing_is_passed_over(tmp_path):
     plain = run_here(tmp_path, SERIES + AIRLINE + "seats{save=s11}")
     printing = "seats{print=(none +s11) savelog=all out=0 save=(s11 wkf)} check{print=all}"
