@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from amb.series.observed import LARGEST
@@ -24,6 +25,7 @@ _TOKEN = re.compile(
     | (?P<mark>.)""",
     re.VERBOSE,
 )
+_PIECE = re.compile(r"""[^\s{}()\[\],="'#]+|#[^\r\n]*|"[^"\r\n]*"|\S""")
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _DATE = re.compile(r"([1-9]\d{0,3})\.(\d\d?|[a-z]{3})", re.ASCII)
 
@@ -242,14 +244,15 @@ def _is(tokens: list[Token], at: int, mark: str) -> bool:
 
 
 def tokens_of(text: str) -> Iterator[Token]:
-    count = 0
+    # Counting them takes a tenth of the time of making them.
+    if beyond := next(islice(_PIECE.finditer(text), MAX_TOKENS, None), None):
+        line = 1 + max(text.count(end, 0, beyond.start()) for end in "\r\n")
+        raise InputError(f"Line {line}: the file passes {MAX_TOKENS:,} words and numbers.")
     for line, content in enumerate(re.split(r"\r\n?|\n", text), 1):
         for found in _TOKEN.finditer(content):
             piece, kind = found[0], found.lastgroup
             if kind is None:
                 continue
-            if (count := count + 1) > MAX_TOKENS:
-                raise InputError(f"Line {line}: the file passes {MAX_TOKENS:,} words and numbers.")
             if kind == "text":
                 yield Token(kind, piece[1:-1], line)
             elif kind == "word":

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import amb
 from amb import InputError
-from amb.programs.x13 import read_spc, run_spc
+from amb.programs.x13 import read_spc, run_spc, syntax
 from amb.programs.x13.syntax import MAX_TOKENS, parse
 from tests.amb.programs.x13.files import (
     AIRLINE,
@@ -111,6 +111,13 @@ def test_the_notes_say_how_x13_treats_a_gap_otherwise(more, transform, words, tm
 def test_an_empty_data_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"series\{file\}: there are no values"):
         run_here(tmp_path, "series{file='y.dat'} x11{}", {"y.dat": "\n"})
+
+
+def test_a_file_past_the_limit_is_refused_before_its_words_are_made(monkeypatch):
+    monkeypatch.setattr(syntax, "MAX_TOKENS", 9)
+    assert len(list(syntax.tokens_of('a{b=(1.5\r\n"x y")}'))) == 9
+    with pytest.raises(InputError, match="Line 3: the file passes 9 words"):
+        next(syntax.tokens_of('a{b=(1.5\r\n"x y",\r\n2)}'))
 
 
 def test_printing_is_passed_over(tmp_path):
