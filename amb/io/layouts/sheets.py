@@ -44,7 +44,10 @@ def table_of(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table
         return table
     if chosen[1:]:
         names = [str(layout.grid.sheet) for layout in chosen[:20]]
-        raise InputError(f"Several sheets hold dated figures. Set {option('sheet', *names)}.")
+        why = " Years are joined only if their sheets share most names of series, and no period."
+        raise InputError(
+            f"Several sheets hold dated figures.{why * bool(named)} Set {option('sheet', *names)}."
+        )
     if len(grids) > 1:
         others = ", ".join([repr(g.sheet) for g in grids if g.sheet != chosen[0].grid.sheet][:8])
         notes.append(f"The sheet {chosen[0].grid.sheet!r} was read, and not {others}.")

@@ -91,6 +91,8 @@ def items_in(archive: Archive, sources: Sources) -> list[Item]:
             items += _of_file(file, Keys(root), context)
             if len(items) > MAX_SERIES:
                 raise InputError(f"The workspace has more than the limit of {MAX_SERIES:,} series.")
+    if not items:
+        raise InputError("Its index lists no processing or document with a series in it.")
     return items
 
 
@@ -101,7 +103,9 @@ def labels_of(archive: Archive) -> dict[str, str]:
 
 def _listed(archive: Archive, family: str) -> dict[str, str]:
     """The labels of the index's entries of one family, by their files."""
-    entries = (x for x in archive.index.iter("item") if x.findtext("family", "").strip() == family)
+    entries = (
+        x for x in archive.index.iter("item") if x.findtext("family", "").split() == family.split()
+    )
     return {x.findtext("file") or x.findtext("name", ""): x.findtext("name", "") for x in entries}
 
 

@@ -51,8 +51,8 @@ def translate_regression(keys: Keys, model_span: Span, draft: Draft) -> None:
 
 
 def _attributes(keys: Keys) -> dict[str, str]:
-    pairs = (keys.text(name).lower().partition(" ") for name in keys.names(r"attribute\d+"))
-    return {name: value.strip() for name, _, value in pairs}
+    entries = (keys.text(name).lower().split() for name in keys.names(r"attribute\d+"))
+    return {words[0]: " ".join(words[1:]) for words in entries if words}
 
 
 def _enters(keys: Keys) -> bool:

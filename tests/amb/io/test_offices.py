@@ -120,8 +120,9 @@ def test_joined_sheets_tell_what_they_lack_and_a_fault_spoils_one_series():
 def test_sheets_of_other_places_or_of_the_same_periods_are_not_joined(names, start):
     rows = down(A)
     parts = ([["date", "x"], *part] for part in (rows[:12], rows[start:]))
-    with pytest.raises(InputError, match="Several sheets"):
+    with pytest.raises(InputError, match="Several sheets") as caught:
         read(workbook(dict(zip(names, parts, strict=True))))
+    assert ("joined only if" in str(caught.value)) == ("Base 2010" in names)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def _encoding(content: bytes) -> str:
 def _rows(content: bytes, encoding: str, separator: str) -> list[list[str]]:
     text = io.StringIO(content.decode(encoding).lstrip("\ufeff"), newline="")
     try:
-        return [row for row in csv.reader(text, delimiter=separator) if row]
+        return [row for row in csv.reader(text, delimiter=separator) if "".join(row).strip()]
     except csv.Error as error:
         raise InputError(f"It is no table: {error}.") from None
 

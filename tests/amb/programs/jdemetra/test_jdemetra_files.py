@@ -88,6 +88,7 @@ def test_paths_stay_inside_the_workspace(index, tmp_path):
         ("<a>", "damaged"),
         ("<informationSet/>", "not the index"),
         ("<demetraWorkspace/>", "old format"),
+        ("<demetraGenericWorkspace/>", "lists no processing"),
     ],
 )
 def test_an_index_that_is_none_is_refused(index, text, reason):
