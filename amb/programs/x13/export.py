@@ -93,13 +93,13 @@ def _treatment(spec: Spec, variables: Variables) -> Arguments:
     """How the effects are shaped, and where they go."""
     homes, x11 = dict(spec.outlier_components), spec.method == "x11"
     arguments = {"tcrate": repr(spec.tc_rate)} if spec.tc_rate else {}
-    if homes.get("TC") == "trend":
+    if x11 and homes.get("TC") == "trend":
         arguments["trendtc"] = "yes"
         del homes["TC"]
     if any(not x11 or home != "prior" or kind == "SO" for kind, home in homes.items()):
         raise InputError(
-            f"X-13 has nothing for outlier_components={homes}. It can move TC to the trend, and "
-            "with X-11 it can take AO, LS and TC out of the adjusted series."
+            f"X-13 has nothing for outlier_components={homes}. Only with X-11 can it move TC to "
+            "the trend, or take AO, LS and TC out of the adjusted series."
         )
     words = {group: word for word, (group, _) in NOAPPLY.items()}
     if left_in := spec.x11.left_in if spec.x11 and x11 else ():

@@ -147,6 +147,13 @@ def test_the_comment_lists_what_will_differ(options, words):
     assert words not in comment(adjusted(AIR))
 
 
+def test_a_transitory_change_in_the_trend_is_written_for_x11_only(tmp_path):
+    options = {"interventions": ["TC1951-05"], "outlier_components": {"TC": "trend"}}
+    assert_reproduced(adjusted(AIR, method="x11", **options), tmp_path)
+    with pytest.raises(amb.InputError, match="Only with X-11"):
+        adjusted(AIR, **options).to_spc()
+
+
 def test_names_stay_text(tmp_path):
     name = 'a"}\nx11{mode=add}\r# é\u2028' + "long" * 80
     y, user = real_series(AIR).rename(name), USERS["trend"].rename(name)
