@@ -76,6 +76,14 @@ class RegArima:
         return self.estimation.variance
 
     @property
+    def freedom(self) -> int:
+        """Of the latest variance. Only the periods since the volatility last changed tell of it."""
+        fit = self.estimation
+        changes = (one for one in fit.sample.disturbances.each if isinstance(one, VolatilityChange))
+        since = [fit.sample.span.stop - one.first for one in changes]
+        return max(min([fit.degrees_of_freedom, *since]), 1)
+
+    @property
     def loglik(self) -> float:
         """Of the transformed series, without the Jacobian of the logs."""
         return self.estimation.loglik

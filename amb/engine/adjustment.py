@@ -217,7 +217,7 @@ class Adjustment:
             covariances = covariances * banded_products(self._prior_slope(horizon)[None], lags)
         if (weight := self._share_at_stake(name, horizon)) is not None:
             covariances = covariances * banded_products(weight[None], lags)
-        freedom = None if classical else max(fit.estimation.degrees_of_freedom, 1)
+        freedom = None if classical else fit.freedom
         values, log = self.values(horizon), self.is_factor(name)
         if log and not fit.log and self.split().pseudo_additive:
             log = False  # the errors are in levels, and a factor is a ratio to the trend

@@ -28,6 +28,7 @@ PRICE_OF_END = 3.0
 # A sign is fitted if its rough gain is this share of its price.
 PROMISING = 0.8
 CRISIS = 7.0  # the t-value of the largest outlier of a cluster
+UNMISTAKABLE = 12.0  # below this, a rise in volatility could have caused it
 # The mean squared residual in the year after a single outlier, from which a stretch is tried.
 ROUGH_NEIGHBOURS = 1.6
 MOST = 6
@@ -72,16 +73,17 @@ def _first_that_pays(fit: Fit, request: Request, failed: set[object]) -> Fit | N
     """A crisis spoils the signs of all else, so it goes first, and a lesser cluster goes last."""
     found = outliers.found_in(fit, request)
     clusters = _clusters(fit, found) if Turbulence in request.sought else []
-    crises = [own for own in clusters if max(abs(fit.t_values[o.name]) for o in own) > CRISIS]
+    peaks = [max(abs(fit.t_values[outlier.name]) for outlier in own) for own in clusters]
     hints = _promising(fit, found, request)
     if not (clusters or hints):
         return None
-    yearly = [sign for sign in hints if not isinstance(sign.disturbance, VolatilityChange)]
-    rivals: list[Sequence[Sign | list[Outlier]]] = []
-    for own in crises:
-        rivals.append([own, *yearly] if _recurs(own, found, fit.model.period) else [own])
+    rivals: list[Sequence[Sign | list[Outlier]]] = [
+        [own, *_lookalikes(hints, peak, _recurs(own, found, fit.model.period))]
+        for own, peak in zip(clusters, peaks, strict=True)
+        if peak > CRISIS
+    ]
     rivals.append(hints)
-    rivals += [[own] for own in clusters if own not in crises]
+    rivals += [[own] for own, peak in zip(clusters, peaks, strict=True) if peak <= CRISIS]
     best, most = None, (now := _score(fit, request))
     for candidates in rivals:
         for candidate in candidates:
@@ -112,6 +114,15 @@ def _promising(fit: Fit, found: list[Outlier], request: Request) -> list[Sign]:
         and not any(_clashes(sign.disturbance, other, period) for other in present)
     ]
     return sorted(hints, key=lambda sign: price(sign.disturbance) - sign.gain)
+
+
+def _lookalikes(hints: list[Sign], peak: float, recurs: bool) -> list[Sign]:
+    """The signs that could explain a crisis as well as a turbulent stretch does."""
+    return [
+        sign
+        for sign in hints
+        if (peak < UNMISTAKABLE if isinstance(sign.disturbance, VolatilityChange) else recurs)
+    ]
 
 
 def _recurs(cluster: list[Outlier], found: list[Outlier], period: int) -> bool:
