@@ -38,7 +38,7 @@ def all_disturbances(span):
         kinds.VolatilityChange("c", at + 30),
         kinds.SeasonalBreak("d", at + 36),
     )
-    return kinds.Disturbances(each, (9.0, 0.5, 1.5, 4.0, 1.0, 0.7, 2.0, 1.8, 3.0))
+    return kinds.Disturbances(each, (9.0, 0.5, 1.5, 4.0, 1.0, 0.7, 2.0, 0.4, 1.8, 3.0))
 
 
 def extra_covariances(profile, period):

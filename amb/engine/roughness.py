@@ -18,6 +18,7 @@ _MONTHS = (
 )  # fmt: skip
 # A break is named by the periods whose jump is at least this share of the largest.
 LARGE_SHARE = 0.4
+FAST_DRIFT = 0.4  # in innovations a year, about what an ordinary seasonal moves
 SETTLED_AFTER = 3  # years in which the new pattern was seen
 # That an unsettled jump will not last. A 95% band then just reaches the figure without it.
 DOUBT = 0.25
@@ -42,9 +43,11 @@ def notes(fit: RegArima) -> Iterator[str]:
                 "seasonal learns little from it."
             )
         elif isinstance(one, NoisySeasons):
+            drifts = size * found.named[one.names[1]] > FAST_DRIFT
             yield (
                 f"The series is noisier in {season_names(one.seasons, span)}, by {size:.1f} times "
-                "the usual shock. The seasonal moves less there, and the band is wider."
+                f"the usual shock. The seasonal moves {'more' if drifts else 'less'} there, and "
+                "the band is wider."
             )
         elif isinstance(one, SeasonalBreak):
             moved = (

@@ -59,6 +59,7 @@ def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
         for season in range(period if kind == NOISE else 0):
             for t in range(season, length if first >> season & 1 else 0, period):
                 profile[NOISE, t] += variance
+                profile[PATTERN, t] += variance * values[at + 1] * values[at + 1]
         for t in range(max(first, 0), min(stop, length)):
             if kind == LEVEL:
                 own = variance * math.exp(max(-2.0 * values[at + 2] * (t - first) / period, -60.0))
@@ -68,7 +69,7 @@ def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
                 profile[PATTERN, t] += variance
             else:
                 profile[SCALE, t] /= variance
-        at += 3 if kind == LEVEL else 1
+        at += 3 if kind == LEVEL else 2 if kind == NOISE else 1
     for kind in range(SCALE):
         for t in range(length):
             profile[kind, t] *= profile[SCALE, t]

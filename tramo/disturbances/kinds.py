@@ -63,12 +63,15 @@ class Turbulence:
 
 @dataclass(frozen=True)
 class NoisySeasons:
-    """Noise of the deviation `size` in these periods of every year, counted from 0."""
+    """Noise of the deviation `size` in these periods of every year, counted from 0.
+
+    Their seasonal also drifts, by shocks of `drift` times that size.
+    """
 
     seasons: tuple[int, ...]
 
-    names = ("noisy_months",)
-    priors = ((math.log(1.5), 2.0),)
+    names = ("noisy_months", "noisy_months.drift")
+    priors = ((math.log(1.5), 2.0), (math.log(0.05), 2.0))
 
     def row(self, span: Span) -> Row:
         return NOISE, sum(1 << (season - span.start) % span.period for season in self.seasons), 0
@@ -173,7 +176,9 @@ CALM = Disturbances()
 
 def is_variance_name(name: str) -> bool:
     """Whether a coefficient is a disturbance's."""
-    return bool(re.fullmatch(r"noisy_months|(turbulent|volatility|break)\d{4}[-Q][\w.]+", name))
+    return bool(
+        re.fullmatch(r"noisy_months(\.drift)?|(turbulent|volatility|break)\d{4}[-Q][\w.]+", name)
+    )
 
 
 def pattern_jump(period: int) -> Array:

@@ -35,6 +35,7 @@ MOST = 6
 LEAST_OBSERVATIONS = 30
 FADED = 0.1  # of the innovation variance
 ROUGHLY = 0.1
+FIRST_DRIFT = 0.3  # from a smaller one the likelihood is too flat to climb
 
 Kind = TypeVar("Kind", Turbulence, SeasonalBreak)
 
@@ -47,8 +48,14 @@ def search(fit: Fit, request: Request) -> Fit:
     for _ in range(MOST):
         if fit.exact or (better := _first_that_pays(fit, request, failed)) is None:
             break
-        fit = _with_outliers(better, request)
+        earlier = better.sample.disturbances.each[:-1]
+        fit = _with_outliers(_without_needless(better, earlier, request), request)
     return fit
+
+
+def review(fit: Fit, request: Request) -> Fit:
+    """As `search`, for a fit whose disturbances were found under another transform."""
+    return search(_without_needless(fit, fit.sample.disturbances.each, request), request)
 
 
 def settle(fit: Fit) -> Fit:
@@ -139,7 +146,7 @@ def _clashes(new: Disturbance, old: Disturbance, period: int) -> bool:
 
 def _with_sign(fit: Fit, sign: Sign, request: Request) -> Fit:
     new, span = sign.disturbance, fit.sample.span
-    found = fit.sample.disturbances.replacing(None, new, sign.size)
+    found = fit.sample.disturbances.replacing(None, new, sign.size, FIRST_DRIFT)
     trial = outliers.prune(fit.with_disturbances(found), request)
     if isinstance(new, SeasonalBreak):
         trial = estimate_variances(trial, ROUGHLY)
@@ -148,6 +155,15 @@ def _with_sign(fit: Fit, sign: Sign, request: Request) -> Fit:
         moved = [SeasonalBreak(span.label(t), t) for t in firsts if t < latest]
         trial = _best_of(trial, new, moved)[0]
     return outliers.prune(settle(trial), request)
+
+
+def _without_needless(fit: Fit, suspects: Sequence[Disturbance], request: Request) -> Fit:
+    """A later disturbance, or another transform, may explain what one was found for."""
+    for one in suspects:
+        if one not in request.disturbances:
+            less = fit.with_disturbances(fit.sample.disturbances.replacing(one, None))
+            fit = settle(less) if _score(less, request) > _score(fit, request) else fit
+    return fit
 
 
 def _with_outliers(fit: Fit, request: Request) -> Fit:

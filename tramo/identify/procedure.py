@@ -158,7 +158,9 @@ def _choose_transform(y: Array, logs: Fit, request: Request, notes: list[str]) -
             return calendar.choose(rival, request)
     if not len(zeros):
         notes.append(_transform_note(take_logs, lead))
-        return logs if take_logs else calendar.reconsider(rival, request)
+        return (
+            logs if take_logs else calendar.reconsider(disturbances.review(rival, request), request)
+        )
     # Among noisy values a zero is ordinary, unless it is part of one long stop.
     one_stop = len(zeros) > 1 and zeros[-1] - zeros[0] == len(zeros) - 1
     quiet = logs.variance < transform.MOST_LOG_DEVIATION**2

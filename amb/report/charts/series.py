@@ -21,7 +21,7 @@ from amb.report.charts.time import COMPONENT_NAMES, UNIT, Window, name_of, perio
 from amb.results.result import Result
 from tramo.arrays import Array
 from tramo.disturbances.covariance import profile_of
-from tramo.disturbances.kinds import LEVEL, PATTERN, SCALE, NoisySeasons
+from tramo.disturbances.kinds import LEVEL, SCALE, NoisySeasons, SeasonalBreak
 from tramo.errors import require_choice
 
 _OPTIONAL = ("calendar", "stochastic_td", "prior", "transitory")
@@ -70,9 +70,11 @@ def disturbance_shades(adjustment: Adjustment, last: Window) -> list[Mark]:
         return []
     span, profile = last.span, last(profile_of(found, fit.span).T).T
     noisy = [s for one in found.each if isinstance(one, NoisySeasons) for s in one.seasons]
+    breaks = [one.first for one in found.each if isinstance(one, SeasonalBreak)]
+    ages = np.arange(span.start, span.stop)[:, None] - np.array(breaks)
     shades = (
         ("Turbulent", profile[LEVEL] > 0, ORANGE, 1.0),
-        ("Seasonal break", profile[PATTERN] > 0, PURPLE, 1.0),
+        ("Seasonal break", ((ages >= 0) & (ages < span.period)).any(axis=1), PURPLE, 1.0),
         ("More volatile", profile[SCALE] > profile[SCALE].min(), INK, 0.03),
         ("Noisy months", np.isin(span.seasons, noisy), GREEN, 0.06),
     )
