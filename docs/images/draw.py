@@ -1,4 +1,4 @@
-"""Draws the pictures of the README and of the first steps."""
+"""Draws the pictures of the README and the manual."""
 
 from pathlib import Path
 
@@ -19,3 +19,6 @@ draw("elecequip.png", amb.adjust(amb.datasets.load("elecequip")), unit="2005 = 1
 draw("drivers.png", amb.adjust(drivers))
 draw("drivers-law.png", with_law, years=6)
 draw("drivers-fan.png", with_law, "fan")
+hit = amb.datasets.load("elecequip")
+hit["2005-03":"2006-02"] *= [0.6, 0.15, 0.2, 0.45, 0.7, 0.8, 0.75, 0.55, 0.4, 0.6, 0.8, 0.9]
+draw("crisis.png", amb.adjust(hit))

@@ -101,6 +101,17 @@ def test_a_frozen_spec_repeats_the_run_in_any_unit(kind, options, tmp_path):
     np.testing.assert_allclose(amb.adjust(1000 * y, **options).sa, 1000 * result.sa, rtol=1e-5)
 
 
+def test_a_month_whose_seasonal_wanders_is_followed_and_not_taken_for_noise():
+    calm, walk = case("calm"), np.random.default_rng(2).normal(0, 0.06, 17).cumsum()
+    months, years = calm.y.index.month, calm.y.index.year - calm.y.index.year[0]
+    y = calm.y * np.exp(walk[years] * ((months == 8) - 1 / 12))
+    followed, averaged = (
+        np.log(amb.adjust(y, noisy_months=[8], **options).sa / calm.sa)[months == 8].std()
+        for options in ({}, {"coefficients": {"noisy_months.drift": 0.001}})
+    )
+    assert followed < 0.5 * averaged
+
+
 def test_x11_gets_the_wider_band_of_noisy_months():
     result = amb.adjust(case("winter").y, method="x11")
     assert found(result, "noisy_months") == (1, 2, 12)

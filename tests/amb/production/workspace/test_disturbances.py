@@ -33,7 +33,7 @@ def test_rescaling_leaves_the_variances_alone(rough, transform):
     workspace = rough("fixed", transform=transform, trading_days="working", **stated)
     before, expected = variances(workspace), workspace.refresh(TABLE[:99], dry_run=True).vintage.sa
     workspace.rescale(factor=1000)
-    assert len(before) == 6
+    assert len(before) == 7
     assert variances(workspace) == before
     assert_frame_equal(workspace.refresh(TABLE[:99] * 1000).vintage.sa, expected * 1000, rtol=1e-9)
 
