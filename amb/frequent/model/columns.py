@@ -116,8 +116,9 @@ def year_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
     yield Block("day_of_year", _bumps(share, counts[-1], grid.step), groups)
     if grid.step == 1:  # the weekend stands out less when hardly anybody works
         weekend = off.weekend[grid.dates - off.days[0]]
+        weekend = weekend - weekend[: 52 * grid.per_week].mean()  # nothing in a five-day week
         bumps = _bumps(share, 73)[:, at_year_end(np.arange(0.0, 365.0, 5.0))]
-        yield _plain("year_end_weekend", "weekday", bumps * (weekend - 2 / 7)[:, None])
+        yield _plain("year_end_weekend", "weekday", bumps * weekend[:, None])
 
 
 def month_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:

@@ -137,6 +137,7 @@ def test_the_summary_gives_the_latest_figure_and_the_model():
 
 def test_slow_imports_stay_off_the_path():
     slow = ["scipy.stats", "scipy.signal", "scipy.optimize", "sympy", "matplotlib", "holidays"]
+    slow += ["amb.frequent"]  # with the kernels of weeks and days
     script = (
         "import sys, amb; amb.adjust(amb.datasets.load('ukgas')).bands();"
         f"print([name for name in {slow} if name in sys.modules])"
