@@ -500,6 +500,12 @@ ERRORS = {
         "2006-02, 2011-06. Use transform='none' or 'auto', or list such periods in set_aside",
         [{"transform": "none"}, {"transform": "auto"}, {"set_aside": ["2006-02", "2011-06"]}],
     ),
+    "logs of many negative values": (
+        USUAL - 95,
+        {"transform": "log"},
+        f"and more, {(USUAL <= 95).sum()} periods in all",
+        [{"transform": "auto"}],
+    ),
     "constant": (
         USUAL - 90,
         {"transform": "log", "constant": 1},
