@@ -118,7 +118,9 @@ class Spec:
         for name in ("seasonal", "mean", "shrinkage", "stochastic_td"):
             require_choice(name, getattr(self, name), _SWITCH)
         for name, normalise in _NORMAL_FORMS.items():
-            object.__setattr__(self, name, normalise(name, getattr(self, name)))
+            # A default is in its normal form, and a spec is built for every series.
+            if (value := getattr(self, name)) is not Spec.__dataclass_fields__[name].default:
+                object.__setattr__(self, name, normalise(name, value))
         for name, value in vars(self.calendar_options).items():
             object.__setattr__(self, name, value)
         self._check_combinations()
