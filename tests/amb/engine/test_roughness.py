@@ -109,7 +109,7 @@ def test_a_month_whose_seasonal_wanders_is_followed_and_not_taken_for_noise():
         np.log(amb.adjust(y, noisy_months=[8], **options).sa / calm.sa)[months == 8].std()
         for options in ({}, {"coefficients": {"noisy_months.drift": 0.001}})
     )
-    assert followed < 0.5 * averaged
+    assert followed < 0.03 < averaged  # half a step of the walk
 
 
 def test_x11_gets_the_wider_band_of_noisy_months():
