@@ -55,6 +55,8 @@ _DIAGNOSTIC_SPECS = ("check", "spectrum", "identify", "history", "slidingspans",
 def check(blocks: Blocks) -> None:
     """Refuses whatever would change X-13's figures and has no counterpart here."""
     for name, block in blocks.items():
+        if name == "x11regression":
+            raise block.error("this spec is not supported; estimate its effects in regression.")
         if name not in (*_READ, *_DIAGNOSTIC_SPECS):
             raise block.error(
                 f"this spec is not supported; amb reads {', '.join(_READ)}."

@@ -18,7 +18,7 @@ from tramo.regarima import RegArima
 from tramo.regressors.mean import Mean
 from tramo.span import Span
 
-_AIRLINE_P_VALUE = 0.05
+_AIRLINE_P_VALUE, _LEAST_T = 0.05, 1.96
 
 
 def choose(
@@ -60,18 +60,30 @@ def _holding_outliers(problem: Problem, fitted: RegArima) -> Problem:
 
 def _searched(problem: Problem, limits: OrderLimits, mean: bool | None) -> RegArima:
     """The effects and outliers of the default model serve the search, and are then chosen anew."""
-    rules, tested = problem.rules, with_tested_effects(problem)
-    default = _finished(tested)
-    if rules.accept_airline and measures.ljung_box_p_value(default.estimation) > _AIRLINE_P_VALUE:
+    rules, tested, automatic = problem.rules, with_tested_effects(problem), not limits.settled
+    fitted = _finished(tested)
+    if rules.accept_airline and measures.ljung_box_p_value(fitted.estimation) > _AIRLINE_P_VALUE:
         limits = problem.request.orders
-    cleared = _holding_outliers(tested, default)
+    cleared = _holding_outliers(tested, fitted)
     fits = [cleared.changed(orders=own, mean=mean).fit() for own in _ranges(limits, rules)]
     best = min(fits, key=_price)
     has_mean = any(isinstance(r, Mean) for r in best.regressors)
-    if best.model.orders == default.model.orders and has_mean == problem.request.mean:
-        return default
-    final = _with_orders(problem, best.model.orders).changed(mean=has_mean)
-    return _finished(with_tested_effects(final))
+    if best.model.orders != fitted.model.orders or has_mean != problem.request.mean:
+        final = _with_orders(problem, best.model.orders).changed(mean=has_mean)
+        tested = with_tested_effects(final)
+        fitted = _finished(tested)
+    return _confirmed(tested, fitted) if automatic else fitted
+
+
+def _confirmed(problem: Problem, fitted: RegArima) -> RegArima:
+    """After a search for the orders, a tested Easter or weekday coefficient needs a t-value too."""
+    t_values, kept = fitted.estimation.t_values, problem
+    for at, slot in enumerate(problem.slots):
+        names = [name for regressor in slot.held for name in regressor.names]
+        single = slot.tested and slot.name in ("trading_days", "easter") and len(names) == 1
+        if single and abs(t_values.get(names[0], math.inf)) < _LEAST_T:
+            kept = kept.holding(at, ())
+    return fitted if kept is problem else _finished(kept)
 
 
 def _ranges(limits: OrderLimits, rules: X13Rules) -> Iterator[OrderLimits]:

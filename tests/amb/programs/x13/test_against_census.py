@@ -246,8 +246,14 @@ def test_two_monthly_periods(tmp_path):
         (AIR, "", LOGS + AIRLINE + users("td ao").replace("{", "{aictest=(td easter) ")),
         (AIR, "", LOGS + AIRLINE + users("td td").replace("{", "{variables=td aictest=td ")),
         (AIR, "", LOGS + AIRLINE + users("lom ao").replace("{", "{aictest=lpyear ")),
+        (  # Easter passes by its AICC, and then fails by its t-value.
+            AIR,
+            "",
+            LOGS + "regression{aictest=(td easter)} automdl{}\n"
+            "outlier{types=ls critical=3 span=(1953.1,1958.12)}",
+        ),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_open_choices_are_the_census_programs(name, more, specs, tmp_path):
     text = series_spec(name, more) + specs + "\nx11{save=d11}"
