@@ -1,5 +1,6 @@
 """Worker processes on this machine, any of which may die without harm to the others."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -90,6 +91,7 @@ class Processes:
 
 def _serve(function: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent ends its workers
+    gc.freeze()  # a collection would write to, and so copy, all the memory that a fork shares
     for other in inherited:
         other.close()  # or this process would never learn that its parent has gone
     with suppress(EOFError, OSError):

@@ -81,7 +81,7 @@ def map_in_workers(
         work, queue = partial(_attempt_all, function), _Queue(len(items))
         if executor is None and first_here and can_fork():
             first, queue = attempt(function, items[0]), _Queue(len(items), start=1)
-            yield from _drain(queue, items, Processes(work, count), room=count)
+            yield from _drain(queue, items, Processes(work, count))
             yield 0, first  # last, since a progress bar's thread would rule out the fork
             return
         if executor is not None:
@@ -150,7 +150,7 @@ class _Queue:
             chunk = self._again.popleft()
         else:
             size = min(len(self._fresh) // (4 * workers) + 1, LARGEST_CHUNK)
-            size = size if self._fresh.start else min(size, 4)  # the first runs alone
+            size = size if self._fresh.start else min(size, 4)  # it may run alone
             chunk, self._fresh = self._fresh[:size], self._fresh[size:]
         self.running.add(chunk)
         return chunk
@@ -169,9 +169,10 @@ class _Queue:
 
 
 def _drain(
-    queue: _Queue, items: Sequence[Any], pool: Processes | Executor, room: int = 1
+    queue: _Queue, items: Sequence[Any], pool: Processes | Executor
 ) -> Iterator[tuple[int, Any]]:
-    """`room` workers go first, and leave the kernels that they compile on disk for the rest."""
+    """On an executor one chunk goes first, which shows whether its workers lack amb or dates."""
+    room = 1 if isinstance(pool, Executor) else pool.capacity
     with closing(pool):
         pool.start()
         while queue or queue.running:

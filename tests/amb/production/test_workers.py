@@ -52,7 +52,7 @@ def test_a_small_batch_starts_no_process():
     assert {pid for _, (pid, _) in map_in_workers(process_and_threads, range(5))} == {os.getpid()}
 
 
-def test_the_first_chunk_runs_alone_so_that_one_worker_compiles():
+def test_the_first_chunk_runs_alone_on_an_executor():
     with ThreadPoolExecutor(2) as threads:
         spy = Mock(spec=["submit"], wraps=threads)
         with closing(map_in_workers(square, range(1000), executor=spy)) as running:
