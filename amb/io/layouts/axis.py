@@ -111,12 +111,13 @@ def written_axes(grid: Grid, columns: list[int]) -> list[Axis]:
 def _holds_figures(sample: list[str]) -> bool:
     """A quick test that spares most columns of a wide table the search for dates."""
     some = sample[len(sample) // 2 :: len(sample) // 16 + 1]
-    return len(sample) > 30 and all(
-        AMOUNT.fullmatch(text)
-        and not is_small_count(text)
-        and not (text[:4].isdigit() and is_year(text))
-        for text in some
-    )
+    # Most, not all: a series may have gaps, or pass through values that look like years.
+    return len(sample) > 30 and share(_is_figure, some) > 0.5
+
+
+def _is_figure(text: str) -> bool:
+    amount = (len(text) > 2 and text.isdigit()) or bool(AMOUNT.fullmatch(text))
+    return amount and not (is_small_count(text) or (text[:4].isdigit() and is_year(text)))
 
 
 def _pairs(grid: Grid, samples: dict[int, list[str]]) -> Iterator[Axis]:
