@@ -14,7 +14,7 @@ from tramo.arrays import Array, Integers
 from tramo.disturbances.kinds import Disturbance, NoisySeasons, SeasonalBreak, VolatilityChange
 from tramo.fit import Fit
 from tramo.identify.scan import duals_of
-from tramo.jit import compact
+from tramo.jit import compact, inner
 from tramo.regressors.outliers import Outlier
 
 # One squared t-value counts for no more than this, so that one value never makes a sign.
@@ -97,10 +97,19 @@ def _standardised(scores: Array, last: Array, eaten: Array, period: int) -> tupl
     return noise, jumps
 
 
+@inner
+def _sum(values: Array) -> float:
+    """A kernel with NumPy's sum in it imports scipy.linalg whenever it is loaded."""
+    total = 0.0
+    for value in values:
+        total += value
+    return total
+
+
 @compact
 def _variance_change(squares: Array, least: int) -> tuple[float, int, float]:
     """The likelihood ratio of the best change in their mean, its place, and after over before."""
-    n, total, before = len(squares), squares.sum(), 0.0
+    n, total, before = len(squares), _sum(squares), 0.0
     best, place, ratio = 0.0, 0, 1.0
     for t in range(1, n - least + 1):
         before += squares[t - 1]
@@ -119,7 +128,7 @@ def _loudest_year(jumps: Array, period: int) -> tuple[float, int, float]:
     """
     best, place = 0.0, 0
     for t in range(2 * period, len(jumps) - period):
-        total = jumps[t : t + period].sum()
+        total = _sum(jumps[t : t + period])
         if total > best:
             best, place = total, t
     mean = max(best / period, 1.0)
