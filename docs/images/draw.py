@@ -22,3 +22,8 @@ draw("drivers-fan.png", with_law, "fan")
 hit = amb.datasets.load("elecequip")
 hit["2005-03":"2006-02"] *= [0.6, 0.15, 0.2, 0.45, 0.7, 0.8, 0.75, 0.55, 0.4, 0.6, 0.8, 0.9]
 draw("crisis.png", amb.adjust(hit))
+
+page = (Path(__file__).parents[1] / "weekly-and-daily.md").read_text("utf-8")
+example = {}
+exec(page.split("```python")[1].split("```")[0], example)
+draw("daily.png", example["result"], years=1, unit="Million euros")
