@@ -100,7 +100,7 @@ def _bumps(share: Array, count: int, step: int = 1) -> Array:
     cells, size = np.arange(len(share)) // step * count, len(share) // step * count
     sums = np.bincount(cells + left.astype(int) % count, (1 - part).round(9) / step, size)
     sums += np.bincount(cells + (left.astype(int) + 1) % count, part.round(9) / step, size)
-    return sums.reshape(-1, count)
+    return np.asarray(sums, float).reshape(-1, count)
 
 
 def _widened(narrowest: int, count: int) -> Array:
@@ -109,7 +109,8 @@ def _widened(narrowest: int, count: int) -> Array:
 
 
 def year_blocks(grid: Grid, off: DaysOff) -> Iterator[Block]:
-    share, counts, groups = day_of_year(grid.days()) / 365, _YEAR_BUMPS[grid.step], {}
+    share, counts = day_of_year(grid.days()) / 365, _YEAR_BUMPS[grid.step]
+    groups: dict[str, Array] = {}
     for count in counts:
         weights, end = _widened(counts[-1], count), at_year_end(np.arange(count) * 365 / count)
         groups |= {f"year_{count}": weights[:, ~end], f"year_end_{count}": weights[:, end]}

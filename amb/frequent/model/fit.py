@@ -88,8 +88,8 @@ class Model:
     @cached_property
     def weights(self) -> sparse.csr_array:
         """The series and the terms of the regression, as sums of the columns of `data`."""
-        blocks = [np.eye(1), self.problem.columns.weights, np.eye(self.unshrunken)]
-        return sparse.csr_array(sparse.block_diag([*map(sparse.coo_array, blocks)]))
+        series, others = (sparse.csr_array(np.eye(count)) for count in (1, self.unshrunken))
+        return sparse.csr_array(sparse.block_diag([series, self.problem.columns.weights, others]))
 
     def on_columns(self, of_terms: Array) -> Array:
         """From coefficients of the terms, a row each, to those of the columns."""
