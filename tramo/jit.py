@@ -59,6 +59,11 @@ def inner(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", register(function))
 
 
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """A part with one caller. Compiled apart, all that it calls would be compiled once more."""
+    return cast("Callable[P, R]", numba.njit(inline="always")(function))
+
+
 class _CompactLower(Lower):  # type: ignore[misc]
     def pre_lower(self) -> None:
         super().pre_lower()

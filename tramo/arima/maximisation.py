@@ -12,7 +12,7 @@ import numpy as np
 from tramo.arima.kernels import autocovariances, dot, factorise, orthogonalise, subtract, whiten
 from tramo.arrays import Array, Flags, Integers
 from tramo.disturbances.covariance import refactor
-from tramo.jit import compact, inner
+from tramo.jit import compact, inlined, inner
 
 STEP = 1e-6  # of the forward differences: their bias and their rounding are then both near 1e-6
 LONGEST_STEP = 1.5
@@ -176,7 +176,7 @@ def _update(curvature: Array, moved: Array, fall: Array) -> None:
         subtract(curvature[i], fall[i] / dot(fall, moved), fall)
 
 
-@inner
+@inlined
 def _slopes(
     x: Array, form: Form, free: Flags, prior: Array, rows: Array, gaps: int,
     residuals: Array, beta: Array, scale: Array,

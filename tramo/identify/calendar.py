@@ -13,7 +13,7 @@ from tramo.arrays import Array, Integers
 from tramo.fit import Fit, refit
 from tramo.identify import outliers
 from tramo.identify.request import Request
-from tramo.jit import kernel
+from tramo.jit import compact
 from tramo.regressors.base import Regressor
 from tramo.regressors.calendar import Choice, TradingDays
 from tramo.regressors.mean import Mean
@@ -167,7 +167,7 @@ def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor 
     return [listed[j][1] if j >= 0 else None for j in picked]
 
 
-@kernel
+@compact
 def _pick(
     products: Array, sizes: Array, scores: Array, ssq: float, floor: float,
     table: Integers, prices: Array, freedom: float,

@@ -14,7 +14,7 @@ from tramo.arrays import Array, Integers
 from tramo.disturbances.kinds import Disturbance, NoisySeasons, SeasonalBreak, VolatilityChange
 from tramo.fit import Fit
 from tramo.identify.scan import duals_of
-from tramo.jit import compact, inner
+from tramo.jit import compact
 from tramo.regressors.outliers import Outlier
 
 # One squared t-value counts for no more than this, so that one value never makes a sign.
@@ -97,39 +97,27 @@ def _standardised(scores: Array, last: Array, eaten: Array, period: int) -> tupl
     return noise, jumps
 
 
-@inner
-def _sum(values: Array) -> float:
-    """A kernel with NumPy's sum in it imports scipy.linalg whenever it is loaded."""
-    total = 0.0
-    for value in values:
-        total += value
-    return total
-
-
-@compact
 def _variance_change(squares: Array, least: int) -> tuple[float, int, float]:
     """The likelihood ratio of the best change in their mean, its place, and after over before."""
-    n, total, before = len(squares), _sum(squares), 0.0
-    best, place, ratio = 0.0, 0, 1.0
-    for t in range(1, n - least + 1):
-        before += squares[t - 1]
-        early, late = before / t + 1e-12, (total - before) / (n - t) + 1e-12
-        gain = n * math.log(total / n) - t * math.log(early) - (n - t) * math.log(late)
-        if t >= least and gain > best:
-            best, place, ratio = gain, t, late / early
-    return best, place, ratio
+    n, sums = len(squares), squares.cumsum()
+    if n < 2 * least:
+        return 0.0, 0, 1.0
+    t, before = np.arange(least, n - least + 1), sums[least - 1 : n - least]
+    early, late = before / t + 1e-12, (sums[-1] - before) / (n - t) + 1e-12
+    misfit = t * np.log(early) + (n - t) * np.log(late)
+    at = int(misfit.argmin())
+    gain = n * math.log(sums[-1] / n + 1e-12) - float(misfit[at])
+    return gain, least + at, float(late[at] / early[at])
 
 
-@compact
 def _loudest_year(jumps: Array, period: int) -> tuple[float, int, float]:
     """As `_variance_change`, for the year with the largest jumps.
 
     The old pattern must have been seen twice, and the new one must have begun to repeat itself.
     """
-    best, place = 0.0, 0
-    for t in range(2 * period, len(jumps) - period):
-        total = _sum(jumps[t : t + period])
-        if total > best:
-            best, place = total, t
-    mean = max(best / period, 1.0)
-    return period * (mean - 1.0 - math.log(mean)), place, max(mean - 1.0, 0.1)
+    if len(jumps) <= 3 * period:
+        return 0.0, 0, 1.0
+    totals = np.convolve(jumps[2 * period : -1], np.ones(period), "valid")
+    at = int(totals.argmax())
+    mean = max(float(totals[at]) / period, 1.0)
+    return period * (mean - 1.0 - math.log(mean)), 2 * period + at, max(mean - 1.0, 0.1)
