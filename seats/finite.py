@@ -9,6 +9,7 @@ from seats.decomposition import Decomposition
 from seats.extraction import extract
 from seats.ratios import require_count
 from seats.signals import Signal, signal_names
+from seats.smoother import Smoother
 from tramo.arrays import Array
 
 # The weights come from n unit impulses, so time and memory grow with n^2.
@@ -49,11 +50,21 @@ class FiniteFilter:
 
 
 def finite_filter(
-    decomposition: Decomposition, signal: Signal, n: int, position: int = -1
+    decomposition: Decomposition,
+    signal: Signal,
+    n: int,
+    position: int = -1,
+    profile: Array | None = None,
 ) -> FiniteFilter:
-    """The filter at `position` of n observations, counted as in a list; -1 is the concurrent."""
+    """The filter at `position` of n observations, counted as in a list; -1 is the concurrent.
+
+    `profile` holds the variances of any disturbances in these periods, as `Smoother` takes them.
+    """
     require_count("n", n, len(decomposition.model.delta), MAX_LENGTH)
     require_count("position", position, -n, n - 1)
     names = signal_names(decomposition, signal)
-    responses = extract(decomposition, np.eye(n))
+    if profile is None:
+        responses = extract(decomposition, np.eye(n))
+    else:
+        responses = Smoother(decomposition, profile, n).extract(np.eye(n))
     return FiniteFilter(np.sum([responses[name][:, position] for name in names], 0), position % n)

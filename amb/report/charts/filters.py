@@ -17,6 +17,7 @@ from diagnostics.innovations import has_noise
 from seats.finite import MAX_LENGTH
 from tramo import InputError, Span
 from tramo.arrays import Array
+from tramo.disturbances.covariance import profile_of
 from tramo.errors import require_choice
 
 if TYPE_CHECKING:
@@ -75,6 +76,7 @@ def filters(result: Result, component: str = "sa") -> Chart:
     what = "adjusted series" if component == "sa" else "trend"
     cut = result.spec.method == "seats" and span.length > MAX_LENGTH
     caption = _READING + f" These are the filters for {MAX_LENGTH:,} periods." * cut
+    caption += " The fixed seasonal is taken out before them." * bool(result.spec.fixed_seasonal)
     return Chart(f"{name_of(adjustment.observed)}: filters of the {what}", caption, panels)
 
 
@@ -85,11 +87,12 @@ def _of_seats(result: Result, component: str) -> tuple[Panel, ...]:
         raise InputError(f"The model has no {component}, so there is no filter for it.")
     n, x = min(span.length, MAX_LENGTH), _cycles(span.period, 1)
     w, weights, gains, delays = 2 * np.pi * x / span.period, [], {}, {}
+    disturbances = result.adjustment.preadjusted.fit.sample.disturbances
+    shown = span.extended(before=n - span.length)
+    profile = profile_of(disturbances, shown) if disturbances else None
     for k, (name, position) in enumerate({"Latest figure": n - 1, "Mid-series": n // 2}.items()):
-        found, leads = (
-            seats.finite_filter(decomposition, signal, n, position),
-            np.arange(n) - position,
-        )
+        found = seats.finite_filter(decomposition, signal, n, position, profile)
+        leads = np.arange(n) - position
         near = np.abs(leads) <= _WEIGHT_YEARS * span.period
         weights.append(nth_line(k, name, leads[near], found.weights[near]))
         gains[name], delays[name] = (x, found.gain(w)), (x, found.phase_delay(w))

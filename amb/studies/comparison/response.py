@@ -55,7 +55,10 @@ def _latest(run: Adjustment, spec: Spec, added: Array) -> Array:
     probe = replace(preadjusted, fit=replace(preadjusted.fit, sample=sample))
     vars(probe)["decomposed"] = preadjusted.decomposed  # the model is the same
     probed = Adjustment(run.observed, spec, probe)
-    return np.array([linearised(probed, name)[-1] for name in SIGNALS])
+    latest = {name: linearised(probed, name)[-1] for name in SIGNALS}
+    if shocks := probe.fit.shocks:  # lasting ones count backward, and are 0 at the end
+        latest["sa"] += shocks.effect("irregular")[-1]
+    return np.array(list(latest.values()))
 
 
 def filter_measures(table: pd.DataFrame) -> dict[str, float]:
