@@ -16,7 +16,7 @@ from amb.series.effects import prior_terms
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
 from tramo import InputError
-from tramo.arrays import Array, Integers
+from tramo.arrays import Array, Flags, Integers
 from tramo.regarima import RegArima
 from tramo.regressors.calendar import TradingDays
 
@@ -51,6 +51,13 @@ class Preadjusted:
         """The positions that are missing or set aside, closed seasons apart."""
         gaps = self.fit.sample.gaps
         return gaps[~self.closed.off_season(self.fit.span)[gaps]]
+
+    @property
+    def seen(self) -> Flags:
+        """Where the fit had a value of the series: no gap, and none made up for a closed season."""
+        seen = ~self.closed.off_season(self.fit.span)
+        seen[self.fit.sample.gaps] = False
+        return seen
 
     @property
     def trading_days(self) -> TradingDays | None:

@@ -11,6 +11,8 @@ from diagnostics.innovations import has_noise
 from diagnostics.spectra import TRADING_DAYS, fewest
 from tramo import InputError, Span
 from tramo.arrays import Array
+from tramo.disturbances.covariance import profile_of
+from tramo.disturbances.kinds import LEVEL
 
 CYCLES = "Cycles a year"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -20,7 +22,7 @@ _SPECTRA = {"sa": "Adjusted, differenced", "irregular": "Irregular", "residuals"
 def si_ratios(result: Result, unit: str = UNIT) -> Chart:
     adjustment, span = result.adjustment, result.adjustment.observed.span
     si, seasonal = _seasonal_irregular(adjustment), adjustment.values()["seasonal"]
-    si = np.where(np.isnan(adjustment.observed.values), np.nan, si)
+    si = np.where(adjustment.preadjusted.seen, si, np.nan)
     years = span.years - span.years[0]
     x = span.seasons + 0.8 * (years / years[-1] - 0.5)
     # Season by season, with a break in the line between them.
@@ -43,11 +45,21 @@ def si_ratios(result: Result, unit: str = UNIT) -> Chart:
 
 
 def _seasonal_irregular(adjustment: Adjustment) -> Array:
-    if adjustment.spec.method == "x11" and (details := adjustment.split().details):
-        return np.asarray(details.si_ratios[details.observed])
-    rest = linearised(adjustment, "irregular") + linearised(adjustment, "transitory")
-    seasonal = adjustment.values()["seasonal"]
-    return seasonal * np.exp(rest) if adjustment.preadjusted.fit.log else seasonal + rest
+    """The result's seasonal, with its breaks and fixed pattern, and the noise about it."""
+    fit, seasonal = adjustment.preadjusted.fit, adjustment.values()["seasonal"]
+    factor, noise = adjustment.is_factor("seasonal"), np.zeros(fit.span.length)
+    if fit.shocks:  # those of a turbulent stretch stand for outliers
+        calm = profile_of(fit.sample.disturbances, fit.span)[LEVEL] == 0
+        noise = calm * fit.shocks.effect("irregular")
+    run = adjustment.split().details if adjustment.spec.method == "x11" else None
+    if run and factor == (run.mode != "additive"):
+        si, own = run.si_ratios[run.observed], run.seasonal[run.observed]
+        if factor and not fit.log:  # pseudo-additive, with nothing taken out
+            return np.asarray(si)
+        seasonal = seasonal * si / own if factor else seasonal + si - own
+    else:
+        noise += linearised(adjustment, "irregular") + linearised(adjustment, "transitory")
+    return seasonal * np.exp(noise) if fit.log else seasonal + noise
 
 
 def _season_name(span: Span, season: int) -> str:

@@ -10,6 +10,7 @@ from amb.results.result import Result
 from tramo import InputError
 
 MOST_PATHS = 8
+_EFFECTS = {"log": "Effect on the log", "logit": "Effect on the logit"}
 
 
 def _details(result: Result, what: str) -> Any:
@@ -38,7 +39,7 @@ def coefficients(result: Result, name: str | None = None, level: float = 0.95) -
     names = [name] if name is not None else list(paths.columns[moves]) or list(paths.columns)
     if not names:
         raise InputError("The structural model has no regressors, so no coefficients to show.")
-    y_label = "Effect on the log" if result.model.transform == "log" else "Effect"
+    y_label = _EFFECTS.get(result.model.transform, "Effect")
     panels = (
         _path(result, n, y_label, details.coefficient(n, level), level, 0.0)
         for n in names[:MOST_PATHS]

@@ -57,6 +57,12 @@ _FAULTS = {
     "unsettled": "the estimates did not settle",
     "faint_seasonal": "the seasonal is not significant",
     "replaced": "the model had to be replaced",
+    "recent_break": "the pattern has just broken",
+    "annual_totals": "annual totals are far from the raw ones",
+    "level": "a regressor moves the level",
+    "surge": "the seasonal is scaled up with a surge",
+    "reopened": "a closed season has opened",
+    "christmas": "December depends on the weekday of Christmas",
 }
 _EXTRA: dict[str, Mapping[str, Any]] = {
     "x11_mean_difference": {"title": "from X-11 (%)", "kind": "fixed", "wide": True},

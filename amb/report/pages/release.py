@@ -181,21 +181,37 @@ def models(series: Inspection, words: Words = RELEASES) -> Table:
     return Table("", header, rows, [False] * 3, "● has changed." * bool(marked), frozenset(marked))
 
 
+def _stated(option: object) -> str:
+    """Nothing for an option that is off."""
+    if not option or option in ("auto", "none"):
+        return ""
+    if isinstance(option, tuple):
+        return ", ".join(map(str, option))
+    return "yes" if option is True else str(option)
+
+
 def _described(model: Spec) -> dict[str, str]:
     calendar = model.calendar_spec or model
     holidays = () if isinstance(calendar.moving_holidays, str) else calendar.moving_holidays
     return {
         "Method": METHODS[model.method],
-        "Transform": _TRANSFORMS.get(model.transform, model.transform),
+        "Transform": str(model.scale or _TRANSFORMS.get(model.transform, model.transform)),
         "ARIMA orders": model.arima + " with a mean" * (model.mean is True),
         "Trading days": calendar.trading_days + ", leap year" * (calendar.leap_year is True),
+        "Month groups": _stated(calendar.month_groups),
+        "Christmas break": _stated(calendar.christmas_break),
+        "Bridging days": _stated(calendar.bridging_days),
         "Easter": "none" if calendar.easter == "none" else f"{calendar.easter} days",
-        "Moving holidays": ", ".join(holiday.name for holiday in holidays),
+        "Moving holidays": ", ".join([*(holiday.name for holiday in holidays), *model.us_holidays]),
+        "Fixed seasonal": _stated(model.fixed_seasonal),
+        "Regimes": _stated(model.regimes),
         "Outliers": ", ".join(model.interventions) or "none",
         "Turbulent": ", ".join(x + " (goes on)" * x.endswith(":") for x in model.turbulent),
         "Noisy months": ", ".join(map(str, model.noisy_months)),
         "Volatility changes": ", ".join(model.volatility_changes),
         "Seasonal breaks": ", ".join(model.seasonal_breaks),
+        "Closed seasons": _stated(model.closed_seasons),
+        "Shortest closure": _stated(model.closures),
         "Set aside": ", ".join(model.set_aside),
         "Regressors": ", ".join(regressor.name for regressor in model.regressors),
     }
