@@ -1,6 +1,7 @@
 """How well the model forecasts the last years of the linearised series."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import fdtrc
@@ -11,6 +12,7 @@ from diagnostics.residuals import FEWEST
 from tramo.arima.estimation import optimise
 from tramo.arima.forecasts import forecasts
 from tramo.arima.likelihood import regress
+from tramo.arrays import Array, Flags
 from tramo.fit import ROUGHLY
 from tramo.regarima import RegArima
 
@@ -45,23 +47,25 @@ def out_of_sample(fit: RegArima) -> Outcome:
     return Outcome(math.sqrt(mean_square), float(fdtrc(len(last), freedom, ratio)))
 
 
-def forecast_error(fit: RegArima) -> Outcome:
+def forecast_error(fit: RegArima, seen: Flags, back: Callable[[Array], Array] | None) -> Outcome:
     """The mean absolute error, in percent, of forecasting each of the last three years whole.
 
-    The coefficients are those of the whole fit, as in X-13's within-sample figure.
+    The coefficients are those of the whole fit, as in X-13's within-sample figure. Only the
+    periods `seen` count. If the logs are those of a function of the series, `back` undoes it.
     """
     x, year = fit.stochastic, fit.span.period
     first = len(x) - YEARS * year
     if first < len(fit.model.delta) + year // 2:
         return TOO_SHORT
     ahead = [forecasts(fit.model, x[:stop], year) for stop in range(first, len(x), year)]
-    seen = np.ones(len(x), bool)
-    seen[fit.sample.gaps] = False
     errors = (np.concatenate(ahead) - x[first:])[seen[first:]]
     values = fit.sample.values[first:][seen[first:]]
     if not len(values):
         return Outcome(obstacle="the last years are missing")
-    if not fit.log and values.min() <= 0:
+    pair = np.array([values, values + errors])
+    if fit.log:
+        pair = np.exp(np.minimum(pair, values + 100.0))
+    actual, forecast = back(pair) if back else pair
+    if actual.min() <= 0:
         return Outcome(obstacle="percentages need a positive series")
-    relative = np.expm1(np.minimum(errors, 100.0)) if fit.log else errors / values
-    return Outcome(100 * float(np.abs(relative).mean()), limit=MOST_PERCENT)
+    return Outcome(100 * float(np.abs(forecast / actual - 1).mean()), limit=MOST_PERCENT)

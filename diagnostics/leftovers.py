@@ -60,22 +60,30 @@ def trading_days_left(fit: RegArima) -> dict[str, Outcome]:
     if span.period < 4:
         return dict.fromkeys(names, Outcome(obstacle="not for fewer than 4 periods a year"))
     rows = difference(model.delta, np.vstack([_WEEKDAYS.columns(span).T, fit.rough]))
-    white = fit.sample.whitener(model).whiten(rows)
-    share = (fit.estimation.degrees_of_freedom + 1) / fit.estimation.rows.shape[1]
+    whitener, estimation = fit.sample.whitener(model), fit.estimation
+    white, seen = whitener.whiten(rows), np.ones(rows.shape[1])
+    if len(fit.sample.gaps):  # what the contrasts do in a gap says nothing
+        basis = whitener.whiten(fit.sample.rows(model, ()))
+        orthogonalise(basis)
+        white -= white @ basis[:-1].T @ basis[:-1]
+        seen -= (basis[:-1] ** 2).sum(axis=0)
+    periods = estimation.rows.shape[1] - len(estimation.sample.gaps)
+    share = (estimation.degrees_of_freedom + 1) / max(periods, 1)
 
-    def test(block: Array) -> Outcome:
+    def test(part: slice) -> Outcome:
+        block = white[:, part].copy()
         total = float(block[-1] @ block[-1])
         if total <= fit.sample.rounding * block.shape[1]:
             return NO_NOISE
         count = int(np.count_nonzero(orthogonalise(block)[1].diagonal()))
-        freedom, left = int(share * block.shape[1]) - count, float(block[-1] @ block[-1])
+        freedom, left = int(share * seen[part].sum() + 1e-6) - count, float(block[-1] @ block[-1])
         if not count or freedom < FEWEST:
             return TOO_SHORT
         value = max(total - left, 0.0) / count / (max(left, 1e-20 * total) / freedom)
         return Outcome(value, float(fdtrc(count, freedom, value)))
 
-    recent = test(white[:, -RECENT_YEARS * span.period :].copy())
-    return dict(zip(names, (test(white), recent), strict=True))
+    parts = slice(None), slice(-RECENT_YEARS * span.period, None)
+    return dict(zip(names, map(test, parts), strict=True))
 
 
 def _obstacle(x: Array, period: int, resolution: float) -> Outcome | None:
@@ -89,12 +97,12 @@ def outlier_share(outliers: Sequence[Outlier], observations: int) -> Outcome:
     return Outcome(100 * len(outliers) / observations, limit=MOST_OUTLIERS)
 
 
-def outlier_season(outliers: Sequence[Outlier], period: int) -> Outcome:
+def outlier_season(outliers: Sequence[Outlier], period: int, open_seasons: int) -> Outcome:
     """The most additive outliers in one season, which would hide seasonality from other tests.
 
-    The p-value is Bonferroni's bound for outliers that fall on all seasons alike.
+    The p-value is Bonferroni's bound for outliers that fall on all open seasons alike.
     """
     seasons = Counter(o.first % period for o in outliers if o.kind == "AO")
     most = max(seasons.values(), default=0)
-    tail = float(bdtrc(most - 1, seasons.total(), 1 / period)) if most else 1.0
-    return Outcome(float(most), min(period * tail, 1.0))
+    tail = float(bdtrc(most - 1, seasons.total(), 1 / open_seasons)) if most else 1.0
+    return Outcome(float(most), min(open_seasons * tail, 1.0))

@@ -10,7 +10,7 @@ from scipy.special import chdtrc, stdtr
 
 from diagnostics.outcome import NO_NOISE, TOO_SHORT, Outcome, two_sided
 from tramo.arrays import Array
-from tramo.statistics.seasonality import median, qs
+from tramo.statistics.seasonality import median
 
 NAMES = (
     *("ljung_box", "key_lags", "qs", "mean", "runs"),
@@ -36,11 +36,10 @@ def residual_tests(
     skewness = float(squares @ z) / n * math.sqrt(n / 6)
     kurtosis = (float(squares @ squares) / n - 3) * math.sqrt(n / 24)
     jarque_bera, t = skewness**2 + kurtosis**2, mean / deviation * math.sqrt(n - 1)
-    seasonal = Outcome(*qs(np.where(present, spaced, 0.0), period))
     return {
         "ljung_box": ljung_box(spaced, lags, estimated),
         "key_lags": key_lags(spaced, period),
-        "qs": seasonal if n >= 2 * period else TOO_SHORT,
+        "qs": qs(spaced, period) if n >= 2 * period else TOO_SHORT,
         "mean": Outcome(t, 2 * float(stdtr(n - 1, -abs(t)))),
         "runs": runs(z),
         "normality": Outcome(jarque_bera, math.exp(-jarque_bera / 2)),
@@ -87,6 +86,14 @@ def key_lags(x: Array, period: int) -> Outcome:
     r, variances = autocorrelations(x, 2 * period)
     at = [lag - 1 for lag in sorted({1, 2, period, 2 * period}) if lag <= len(x) // 2]
     return _portmanteau(r[at], variances[at], 0)
+
+
+def qs(x: Array, period: int) -> Outcome:
+    """Ljung-Box's sum over the lags s and 2s, up to the first that is not positive."""
+    r, variances = (each[period - 1 :: period] for each in autocorrelations(x, 2 * period))
+    counted = np.logical_and.accumulate(r > 0)
+    value = float((r[counted] ** 2 / variances[counted]).sum())
+    return Outcome(value, float(chdtrc(2, value)))
 
 
 def _portmanteau(r: Array, variances: Array, estimated: int) -> Outcome:

@@ -12,7 +12,10 @@ from diagnostics.innovations import has_noise, innovations
 from diagnostics.outcome import NO_NOISE, Outcome
 from diagnostics.transform import other_transform
 from tramo.arrays import Array
+from tramo.regressors.base import Regressor
 from tramo.regressors.outliers import Outlier
+from tramo.regressors.regimes import whole_effect
+from tramo.regressors.seasonal import FixedSeasonal
 
 TITLES = {
     "ljung_box": "Autocorrelation (Ljung-Box)",
@@ -65,16 +68,16 @@ def run_tests(adjustment: Adjustment) -> dict[str, Outcome]:
     """All of `TITLES`. The residuals are those of the model span."""
     fit, span = adjustment.preadjusted.fit, adjustment.observed.span
     sa, irregular = linearised(adjustment, "sa"), linearised(adjustment, "irregular")
+    seen, scale = adjustment.preadjusted.seen, adjustment.spec.scale
+    open_seasons = span.period - len(adjustment.preadjusted.closed.seasons)
     differences = fit.model.d + fit.model.seasonal_d
     # Without noise, the faintest trace that a filter leaves would be significant.
     floor = resolution(adjustment) if has_noise(fit.estimation) else math.inf
     return {
         **_of_residuals(adjustment),
-        "forecast_error": forecasting.forecast_error(fit),
-        "outlier_share": leftovers.outlier_share(
-            outliers(adjustment), span.length - len(fit.sample.gaps)
-        ),
-        "outlier_season": leftovers.outlier_season(outliers(adjustment), span.period),
+        "forecast_error": forecasting.forecast_error(fit, seen, scale.back if scale else None),
+        "outlier_share": leftovers.outlier_share(outliers(adjustment), int(seen.sum())),
+        "outlier_season": leftovers.outlier_season(outliers(adjustment), span.period, open_seasons),
         **leftovers.seasonality_left(sa, irregular, span.period, differences, floor),
         **leftovers.trading_days_left(fit),
     }
@@ -88,6 +91,8 @@ def _of_residuals(adjustment: Adjustment) -> dict[str, Outcome]:
     no_other = _MIXED if adjustment.preadjusted.calendar_fit else None
     if adjustment.spec.scale:
         no_other = Outcome(obstacle=f"the fit is in {adjustment.spec.scale}")
+    if adjustment.preadjusted.closed.seasons:
+        no_other = Outcome(obstacle="closed seasons need logs")
     estimated = int(fit.optimum.parameters.free.sum())
     level = _level_before(fit.estimation.sample.values, period)[-len(errors) :]
     return {
@@ -122,16 +127,37 @@ def outliers(adjustment: Adjustment) -> list[Outlier]:
     return [r for r in adjustment.preadjusted.fit.regressors if isinstance(r, Outlier)]
 
 
-def removes_seasonal(adjustment: Adjustment) -> bool:
+def fixed_pattern(adjustment: Adjustment) -> list[Regressor]:
+    """The regressors of a fixed seasonal, and of its regimes."""
+    regressors = adjustment.preadjusted.fit.regressors
+    return [r for r in regressors if isinstance(whole_effect(r), FixedSeasonal)]
+
+
+def has_moving_seasonal(adjustment: Adjustment) -> bool:
     return adjustment.preadjusted.fit.seasonal and "seasonal" in adjustment.split().parts
 
 
+def removes_seasonal(adjustment: Adjustment) -> bool:
+    return has_moving_seasonal(adjustment) or bool(fixed_pattern(adjustment))
+
+
 def seasonal_ratios(adjustment: Adjustment, horizon: int = 0) -> Array:
-    """|seasonal| / its standard error, with known coefficients as in SEATS."""
+    """|seasonal| / its standard error, with known coefficients as in SEATS.
+
+    A fixed pattern has no error but its coefficients', so there these count. The factor 0 of a
+    closed season is infinitely far from 1.
+    """
     split, fit = adjustment.split(horizon), adjustment.preadjusted.fit
-    seasonal, period = split.parts["seasonal"], fit.span.period
-    variances = split.errors.covariances(("seasonal",), fit.share(()), 0, classical=True)[0]
-    # In logs the bias correction has moved the seasonal off zero.
-    centred = seasonal - seasonal[: fit.span.length // period * period].mean()
-    ratios: Array = np.abs(centred) / np.sqrt(np.maximum(variances, resolution(adjustment) ** 2))
+    closed, pattern = adjustment.preadjusted.closed, fixed_pattern(adjustment)
+    taken_out = [r for r in pattern if r not in split.own.regressors]
+    seasonal = split.parts.get("seasonal", 0.0) + fit.effect(taken_out, horizon)
+    if fit.shocks:
+        seasonal += fit.shocks.effect("seasonal", horizon)
+    variances = split.errors.covariances(("seasonal",), fit.share(pattern), 0, not pattern)[0]
+    if closed.seasons:
+        seasonal -= closed.log_share(seasonal, fit.span)
+        seasonal[closed.off_season(fit.span.extended(horizon))] = -np.inf
+    else:  # in logs the bias correction has moved the seasonal off zero
+        seasonal -= seasonal[: fit.span.length // fit.span.period * fit.span.period].mean()
+    ratios: Array = np.abs(seasonal) / np.sqrt(np.maximum(variances, resolution(adjustment) ** 2))
     return ratios

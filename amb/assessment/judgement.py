@@ -36,9 +36,10 @@ def judge(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> list[Finding]
 def _of_data(adjustment: Adjustment, tests: Mapping[str, Outcome]) -> Iterator[Finding]:
     """Tests that cannot fail must not earn a "good"."""
     fit = adjustment.preadjusted.fit
-    span, sample = fit.span, fit.estimation.sample
+    span, fitted = fit.span, fit.estimation.sample.span
     open_seasons = span.period - len(adjustment.preadjusted.closed.seasons)
-    years = (sample.span.length - len(sample.gaps)) / open_seasons
+    seen = adjustment.preadjusted.seen[fitted.start - span.start : fitted.stop - span.start]
+    years = seen.sum() / open_seasons
     if not has_noise(fit.estimation):
         yield Finding(
             "no_noise",

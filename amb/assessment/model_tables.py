@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from amb.assessment.battery import Row, removes_seasonal
+from amb.assessment.battery import Row, fixed_pattern, has_moving_seasonal
 from amb.engine.adjustment import Adjustment
 from diagnostics import quality
 from diagnostics.innovations import has_noise
@@ -44,7 +44,7 @@ def estimates(adjustment: Adjustment) -> Estimates | None:
         return None
     decomposition = adjustment.preadjusted.decomposed[0]
     signals: dict[str, tuple[str, ...]] = {name: (name,) for name in decomposition.components}
-    if removes_seasonal(adjustment):
+    if has_moving_seasonal(adjustment):
         signals["sa"] = _sa(adjustment)
     return Estimates.of(adjustment.preadjusted.fit, decomposition, signals)
 
@@ -86,7 +86,7 @@ def _table(rows: Mapping[tuple[str, str], Moment], names: list[str]) -> pd.DataF
 
 
 def _applies(adjustment: Adjustment) -> bool:
-    return adjustment.spec.method == "seats" and removes_seasonal(adjustment)
+    return adjustment.spec.method == "seats" and has_moving_seasonal(adjustment)
 
 
 def criteria(adjustment: Adjustment) -> pd.DataFrame:
@@ -94,6 +94,8 @@ def criteria(adjustment: Adjustment) -> pd.DataFrame:
     if _applies(adjustment):
         decomposition, n = adjustment.preadjusted.decomposed[0], adjustment.observed.span.length
         found = quality.criteria(decomposition, _sa(adjustment), n)
+        if fixed_pattern(adjustment):  # it lasts, as that of a seasonal difference does
+            found["persistence"] = found["persistence"]._replace(value=-1.0)
     rows = [(_QUESTIONS[name], *c, c.value <= c.limit) for name, c in found.items()]
     index = pd.Index(list(found), name="criterion")
     return pd.DataFrame(rows, index, ["description", "value", "limit", "met"])

@@ -40,6 +40,10 @@ def _shifted_level(adjustment: Adjustment) -> Iterator[Finding]:
     for name, component, values, log, own in effects(adjustment):
         if own and component in ("calendar", "seasonal") and spec.centring_of(name) == "none":
             shift = math.expm1(-values[:whole].mean()) if log else -values[:whole].mean() / size
+            if scale := spec.scale:
+                sa = adjustment.values()["sa"]
+                centred = scale.back(scale.forward(sa) / (1 + shift))
+                shift = (sa - centred).mean() / np.abs(centred).mean()
             if abs(shift) > MOST_SHIFT:
                 yield Finding(
                     "level",
@@ -60,7 +64,8 @@ def _totals_apart(adjustment: Adjustment) -> Iterator[Finding]:
     years = np.arange(first, span.length - span.period + 1, span.period)[:, None]
     years = years + np.arange(span.period)
     gaps, sizes = (values["sa"] - raw)[years].sum(axis=1), np.abs(raw[years]).sum(axis=1)
-    noise = math.sqrt(fit.variance) * (sizes if fit.log else span.period)
+    slopes = scale.slope(raw)[years].sum(axis=1) if scale else sizes
+    noise = math.sqrt(fit.variance) * (slopes if fit.log else span.period)
     limits = np.maximum(MOST_GAP * sizes, noise)
     excess = np.divide(np.abs(gaps), limits, np.zeros(len(gaps)), where=sizes > 0)
     if excess.max(initial=0.0) > 1:

@@ -29,9 +29,11 @@ def working_day_effect(adjustment: Adjustment) -> Array:
         if days is None or days.stock:
             return np.zeros(span.length)
         effect = days.extra_day_effect(fit.beta[fit.share([days]) > 0], span)
-    if fit.log:
-        return np.expm1(effect)
     base = adjustment.values()["calendar_adjusted"]
+    if scale := adjustment.spec.scale:
+        effect = scale.back(scale.forward(base) * np.exp(effect)) - base
+    elif fit.log:
+        return np.expm1(effect)
     return effect / np.where(base > 0, base, np.nan)
 
 
