@@ -33,3 +33,13 @@ def test_an_adjustment_has_bands_and_repeats_when_frozen(arima):
     assert ((bands.lower < airline.estimate) & (airline.estimate < bands.upper)).mean() > 0.9
     assert amb.adjust(y, result.frozen_spec()).sa.tolist() == pytest.approx(result.sa.tolist())
     assert "too high" in result.summary()
+
+
+def test_single_lags_that_end_on_the_unit_circle_still_get_errors_and_bands():
+    noise = np.random.default_rng(1).normal(size=40)
+    options = {"arima": "(0 1 [1 5])(0 1 1)", "outliers": "none", "transform": "none"}
+    result = amb.adjust(noise, start="2000Q1", period=4, **options)
+    lags = result.model.coefficients.loc[["ma1", "ma5"]]
+    assert lags["estimate"].sum() == pytest.approx(-1, abs=1e-5)  # it undoes the difference
+    assert (lags["standard_error"] > 0).all()
+    assert np.isfinite(result.bands().to_numpy()).all()

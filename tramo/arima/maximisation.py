@@ -197,9 +197,14 @@ def _slopes(
     for j in range(size):
         if not free[j]:
             continue
-        moved, h, mean = x.copy(), -STEP if x[j] > 0.0 else STEP, 0.0
-        moved[j] += h
-        other, _, other_scale = _scaled_residuals(moved, form, held, gaps)
+        moved, inward, mean = x.copy(), -STEP if x[j] > 0.0 else STEP, 0.0
+        for h in (inward, -inward):  # a plain coefficient can leave the stable region either way
+            moved[j] = x[j] + h
+            other, _, other_scale = _scaled_residuals(moved, form, held, gaps)
+            if not math.isnan(other[0]):
+                break
+        if math.isnan(other[0]):
+            continue
         subtract(by_mean[j], -1.0 / h, other)
         subtract(by_mean[j], 1.0 / h, residuals)
         for t in range(by_scale.shape[1]):
