@@ -77,10 +77,10 @@ class RegArima:
 
     @property
     def freedom(self) -> int:
-        """Of the latest variance. Only the periods since the volatility last changed tell of it."""
-        fit = self.estimation
+        """Of the latest variance. After an estimated change, only the periods since tell of it."""
+        fit, fixed = self.estimation, self.sample.fixed
         changes = (one for one in fit.sample.disturbances.each if isinstance(one, VolatilityChange))
-        since = [fit.sample.span.stop - one.first for one in changes]
+        since = [fit.sample.span.stop - one.first for one in changes if one.names[0] not in fixed]
         return max(min([fit.degrees_of_freedom, *since]), 1)
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.engine.adjustment import Adjustment
-from amb.engine.fitting.disturbances import as_frozen
+from amb.engine.fitting.disturbances import as_frozen, waiting
 from amb.engine.fitting.mixed import NO_CALENDAR, log_spec
 from amb.engine.fitting.request import uses_shrinkage
 from amb.settings.spec import Spec
@@ -40,10 +40,11 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         for name, o in given.items()
         if o.first + (o.kind in RAMPS) >= span.stop and o not in fit.regressors
     ]
-    waiting = [label for label in spec.set_aside if span.ordinal(label) >= span.stop]
+    later = [label for label in spec.set_aside if span.ordinal(label) >= span.stop]
     fixed = {c.name: c.estimate for c in fit.coefficients if c.fixed or fix_coefficients}
-    fixed |= {name: spec.coefficients[name] for name in ahead if name in spec.coefficients}
-    found = fit.sample.disturbances
+    found, to_come = fit.sample.disturbances, waiting(spec, fit)
+    unused = [*ahead, *(name for one in to_come for name in one.names)]
+    fixed |= {name: spec.coefficients[name] for name in unused if name in spec.coefficients}
     estimates = named(fit.model) | found.named
     # A regressor that the series was too short for stays out.
     used = {name for r in fit.regressors for name in r.names}
@@ -63,8 +64,8 @@ def _of_fit(adjustment: Adjustment, spec: Spec, fit: RegArima, fix_coefficients:
         shrinkage=uses_shrinkage(spec),
         outliers="none",
         interventions=[r.name for r in fit.regressors if isinstance(r, Outlier)] + ahead,
-        **as_frozen(found, spec, span),
-        set_aside=aside + waiting,
+        **as_frozen([*found.each, *to_come], span),
+        set_aside=aside + later,
         closures=closed.least or "none",
         closed_seasons=closed.seasons,
         **vars(freeze(spec.calendar_options, fit.regressors, span)),

@@ -36,11 +36,16 @@ def notes(fit: RegArima) -> Iterator[str]:
         if isinstance(one, Turbulence):
             ended = one.last is not None and one.last < span.stop - 1
             until = f"to {span.label(one.last or 0)}" if ended else "on"
-            first = (1 + size**2 * (1 + found.named[one.names[1]] ** 2)) ** 0.5
+            follows = bool(fit.model.d or fit.model.seasonal_d)  # else the level has no shocks
+            first = (1 + size**2 * (follows + found.named[one.names[1]] ** 2)) ** 0.5
             yield (
                 f"The series is turbulent from {one.label} {until}, with shocks of at first "
-                f"{first:.1f} times the usual size. The trend follows the series there, and the "
-                "seasonal learns little from it."
+                f"{first:.1f} times the usual size. "
+                + (
+                    "The trend follows the series there, and the seasonal learns little from it."
+                    if follows
+                    else "The model has no differences, so all of that counts as noise."
+                )
             )
         elif isinstance(one, NoisySeasons):
             drifts = size * found.named[one.names[1]] > FAST_DRIFT

@@ -50,12 +50,16 @@ class Model:
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """estimate, standard_error, t and fixed, by the coefficient's name."""
+        """estimate, standard_error, t and fixed, by the coefficient's name.
+
+        Those of disturbances are positive by construction, so they have no t.
+        """
         table = pd.DataFrame(
             self._fit.coefficients, columns=["name", "estimate", "standard_error", "fixed"]
         ).set_index("name")
         errors = table["standard_error"]
-        table.insert(2, "t", table["estimate"] / errors.where(errors > 0))
+        tested = ~table.index.isin(self._fit.sample.disturbances.names)
+        table.insert(2, "t", table["estimate"] / errors.where((errors > 0) & tested))
         return table
 
     @property
@@ -103,5 +107,7 @@ class Model:
         width = max((len(c.name) for c in self._fit.coefficients), default=0)
         for name, estimate, error, fixed in self._fit.coefficients:
             detail = f"s.e. {error:<9.3g} t {estimate / error:6.1f}" if error else ""
+            if error and name in self._fit.sample.disturbances.names:
+                detail = f"s.e. {error:.3g}"
             rows.append(f"  {name:<{width}} {estimate:>11.4g}   {'fixed' if fixed else detail}")
         return "\n".join(rows)

@@ -106,7 +106,8 @@ class Result(ShownSeries):
     def effects(self) -> pd.DataFrame:
         """One column for each regressor or group: factors or amounts, as its component is.
 
-        `attrs["components"]` and the summary say where each belongs.
+        `attrs["components"]` and the summary say where each belongs. `trend_shocks`,
+        `seasonal_shocks` and `irregular_shocks` are what disturbances add to those components.
         """
         found = effects(self.adjustment)
         table = self._table({e.name: np.exp(e.values) if e.log else e.values for e in found})

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from amb.engine.adjustment import Adjustment
 from amb.engine.bands import Estimate, band, change_band, growth_band
-from amb.engine.effects import effects
+from amb.engine.effects import Effect, effects
 from amb.results.model import Model
 from amb.series.formats import WIDTH, number_format
 from amb.settings.spec import METHODS
@@ -28,10 +28,14 @@ def summary(
 def _effect_lines(adjustment: Adjustment) -> list[str]:
     names: dict[str, list[str]] = {}
     for effect in effects(adjustment):
-        names.setdefault(effect.component, []).append(effect.name)
+        names.setdefault(effect.component, []).append(effect.name + _gloss(effect))
     wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent="    ", break_on_hyphens=False)
     lines = [wrapper.fill(f"  {component}: {', '.join(own)}") for component, own in names.items()]
     return ["", "Effects, by component", *lines] if lines else []
+
+
+def _gloss(effect: Effect) -> str:
+    return " (of the disturbances)" * (effect.name.endswith("_shocks") and not effect.own)
 
 
 def note_lines(notes: Sequence[str]) -> list[str]:

@@ -148,6 +148,8 @@ class Spec:
                 )
         if self.seasonal_breaks and (self.seasonal is False or not self.order_limits.most.D):
             raise InputError("seasonal_breaks needs a model with a seasonal difference.")
+        if self.seasonal_breaks and self.fixed_seasonal:
+            raise InputError("seasonal_breaks contradicts fixed_seasonal; regimes can break that.")
         if self.calendar_spec and self.transform != "mixed":
             raise InputError("calendar_spec applies only to transform='mixed'.")
         require_scale(self.transform, self.bounds, self.constant, self.priors)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 from typing import TypeVar
 
 import numpy as np
@@ -198,10 +199,15 @@ def _with_turbulence(fit: Fit, cluster: list[Outlier], request: Request) -> Fit:
     first, last = onset.first + (onset.kind == "RP"), cluster[-1].last + span.period // 4
     earlier = [t for t in found.each if isinstance(t, Turbulence) and t not in request.disturbances]
     old = next((t for t in earlier if 0 < first - (t.last or span.stop) <= span.period), None)
-    own = _stretch(old.first if old else first, last, fit)
+    # A stretch is known by its first period, so no two can share one.
+    taken = {t.first for t in found.each if isinstance(t, Turbulence) and t != old}
+    first = next(t for t in count(old.first if old else first) if t not in taken)
+    if first >= span.stop:
+        return fit
+    own = _stretch(first, last, fit)
     found = found.replacing(old, own, *(() if old else (0.7 * max(sizes),)))
     fit = estimate_variances(_cleared(fit.with_disturbances(found), own, request), ROUGHLY)
-    onsets = [_stretch(own.first + step, last, fit) for step in (-3, -2, -1, 0, 1)]
+    onsets = [_stretch(t, last, fit) for t in range(first - 3, first + 2) if t not in taken]
     fit, own = _best_of(fit, own, [t for t in onsets if span.start < t.first < span.stop])
     step, half = max(span.period // 4, 1), span.period // 2
     lasts = range(own.first + half - 1, min(last + 2 * span.period, span.stop - half), step)

@@ -3,17 +3,18 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from amb.engine.fitting.model_span import model_span_of
 from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.disturbances.kinds import (
     Disturbance,
-    Disturbances,
     NoisySeasons,
     SeasonalBreak,
     Turbulence,
     VolatilityChange,
     shows_in,
 )
+from tramo.regarima import RegArima
 
 _OPTIONS: dict[str, type[Disturbance]] = {
     "turbulent": Turbulence,
@@ -21,6 +22,8 @@ _OPTIONS: dict[str, type[Disturbance]] = {
     "volatility_changes": VolatilityChange,
     "seasonal_breaks": SeasonalBreak,
 }
+# Fewer periods can be fitted almost exactly, and then their variance is estimated as 0.
+LEAST_SINCE_CHANGE = 6
 
 
 def sought(spec: Spec) -> tuple[type[Disturbance], ...]:
@@ -53,22 +56,42 @@ def inside(spec: Spec, span: Span, notes: list[str]) -> tuple[Disturbance, ...]:
     """The stated ones that the series shows; the others get a note."""
     found = []
     for one in stated(spec, span):
-        if shows_in(one, span):
-            found.append(one)
+        if reason := _obstacle(one, spec, span):
+            notes.append(f"{one.names[0]} was ignored, since {reason}.")
         else:
-            notes.append(f"{one.names[0]} was ignored, since it lies outside the series ({span}).")
+            found.append(one)
     if len({one.names for one in found}) < len(found):
         raise InputError("Two turbulent stretches begin in the same period; keep one of them.")
     return tuple(found)
 
 
-def as_frozen(found: Disturbances, spec: Spec, span: Span) -> dict[str, Any]:
-    """The options that hold a run to these. One that is still ahead waits for the series."""
-    ahead = [one for one in stated(spec, span) if not shows_in(one, span)]
-    return {"disturbances": "none", **_as_options([*found.each, *ahead], span)}
+def waiting(spec: Spec, fit: RegArima) -> list[Disturbance]:
+    """The stated ones that were ignored, and that this model can take once the series has grown."""
+    return [
+        one
+        for one in stated(spec, fit.span)
+        if _obstacle(one, spec, fit.span)
+        and (fit.model.seasonal_d or not isinstance(one, SeasonalBreak))
+    ]
 
 
-def _as_options(each: Iterable[Disturbance], span: Span) -> dict[str, Any]:
+def _obstacle(one: Disturbance, spec: Spec, span: Span) -> str | None:
+    if not isinstance(one, NoisySeasons | Turbulence) and one.first == span.start:
+        return "the series has nothing before it to compare with"
+    if not shows_in(one, span):
+        return f"it lies outside the series ({span})"
+    if isinstance(one, VolatilityChange) and one.names[0] not in spec.coefficients:
+        since = model_span_of(span, spec).stop - one.first
+        if 0 < since < LEAST_SINCE_CHANGE:
+            return (
+                f"its size needs {LEAST_SINCE_CHANGE} periods to be estimated and has {since}; "
+                "coefficients can fix it"
+            )
+    return None
+
+
+def as_frozen(each: Iterable[Disturbance], span: Span) -> dict[str, Any]:
+    """The options that hold a run to these."""
     options: dict[str, list[Any]] = {name: [] for name in _OPTIONS}
     for one in each:
         if isinstance(one, NoisySeasons):
@@ -79,4 +102,4 @@ def _as_options(each: Iterable[Disturbance], span: Span) -> dict[str, Any]:
         else:
             own = "seasonal_breaks" if isinstance(one, SeasonalBreak) else "volatility_changes"
             options[own].append(one.label)
-    return options
+    return {"disturbances": "none", **options}

@@ -49,6 +49,10 @@ def _disturbed(
     parts = {name: rows[0] for name, rows in errors.fitted.extract(fit.rough[None]).items()}
     parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon) - shocks.effect("trend", horizon)
     parts["irregular"] -= shocks.effect("irregular", horizon)
+    if horizon and errors.fitted.decomposition.model != fit.model:
+        # As without disturbances, the series keeps the forecasts of the model that was fitted.
+        ahead = fit.linearised(horizon) - sum(parts.values())
+        parts["irregular"][-horizon:] += ahead[-horizon:]
     if fit.log:
         correct_bias(parts, fit.span.length, fit.span.period)
     if "seasonal" in parts:

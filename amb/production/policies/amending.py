@@ -10,7 +10,7 @@ from amb.engine.fitting.mixed import level_spec, log_spec
 from amb.settings.disturbances import KINDS
 from amb.settings.spec import Spec
 from tramo import InputError, Span
-from tramo.disturbances.kinds import Disturbance, Disturbances, NoisySeasons, Turbulence
+from tramo.disturbances.kinds import Disturbance, NoisySeasons, Turbulence
 from tramo.regressors.outliers import Outlier
 
 # Choices of a model that mean nothing once another setting has changed.
@@ -74,7 +74,7 @@ def _amended(model: Spec, old: Spec, new: Spec, span: Span, dropped: Collection[
             changes[name] = list(dict.fromkeys([*(x for x in own if x not in before), *after]))
     added = {*stated(new, span)} - {*stated(old, span)}
     disturbances = [*_still_found(model, old, new, span), *stated(new, span)]
-    changes |= as_frozen(Disturbances(tuple(disturbances)), Spec(), span)
+    changes |= as_frozen(disturbances, span)
     changes["disturbances"] = model.disturbances
     if new.method == "structural" and (kinds := [kind for kind in KINDS if changes[kind]]):
         raise InputError(

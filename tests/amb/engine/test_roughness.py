@@ -134,6 +134,52 @@ def test_stated_ones_hold_with_a_given_model_and_beyond_the_model_span():
         np.testing.assert_allclose(again.sa, result.sa, rtol=1e-6)
 
 
+def test_a_change_of_volatility_waits_for_six_periods_unless_its_size_is_given():
+    y = case("calm").y
+    plain, label = amb.adjust(y, **GIVEN), str(y.index[-1])
+    early = amb.adjust(y, **GIVEN, volatility_changes=[label])
+    assert any("needs 6 periods" in note for note in early.notes)
+    assert found(early, "volatility_changes") == (label,)
+    np.testing.assert_allclose(early.forecast(3), plain.forecast(3))
+    ripe = amb.adjust(y, **GIVEN, volatility_changes=[str(y.index[-6])])
+    assert np.isnan(ripe.model.coefficients.loc[f"volatility{y.index[-6]}", "t"])
+
+    fixed = {f"volatility{label}": 3}
+    given = amb.adjust(y, **GIVEN, volatility_changes=[label], coefficients=fixed)
+    reach, usual = (np.log(r.forecast(1)).diff(axis=1).iloc[0, -1] for r in (given, plain))
+    assert 2 < reach / usual < 3  # the errors of today's components stem from calmer times
+
+
+def test_a_frozen_spec_keeps_what_can_wait_with_its_fixed_size():
+    noise = pd.Series(100 + np.random.default_rng(0).normal(size=60), case("calm").y.index[:60])
+    fixed = {"turbulent2030-01": 5.0}
+    result = amb.adjust(
+        noise, seasonal_breaks=["2030-01"], turbulent=["2030-01:"], coefficients=fixed
+    )
+    assert not result.model.orders.D
+    assert result.frozen_spec().coefficients == fixed
+    np.testing.assert_allclose(amb.adjust(noise, result.frozen_spec()).trend, result.trend)
+
+
+def test_a_stretch_that_is_found_never_begins_with_a_stated_one():
+    y = case("calm").y
+    y["2012-03":"2012-10"] *= [0.3, 0.15, 0.2, 0.45, 0.7, 0.8, 0.55, 0.9]
+    result = amb.adjust(y, turbulent=["2012-03:2012-03"], coefficients={"turbulent2012-03": 0.5})
+    assert len({stretch[:7] for stretch in found(result, "turbulent")}) == 2
+    np.testing.assert_allclose(amb.adjust(y, result.frozen_spec()).sa, result.sa, rtol=1e-6)
+
+
+def test_forecasts_are_the_fitted_models_though_another_is_decomposed():
+    y = np.log(case("winter").y)
+    options = {"arima": "(0 1 1)(0 1 1)", "transform": "none", "noisy_months": [12, 1, 2]}
+    options |= {"coefficients": {"sma1": 0.6}, "outliers": "none"}
+    result = amb.adjust(y, **options)
+    fitted = result.adjustment.preadjusted
+    assert fitted.decomposed[0].model != fitted.fit.model
+    by_x11 = amb.adjust(y, **options, method="x11").forecast(14)
+    np.testing.assert_allclose(result.forecast(14)["estimate"], by_x11["estimate"], rtol=1e-9)
+
+
 def test_a_crisis_between_reviews_becomes_a_stretch():
     y = case("calm").y[:"2017-07"]
     y["2017-03":] *= [0.5, 0.1, 0.3, 0.7, 0.5]
@@ -154,6 +200,7 @@ def test_a_crisis_between_reviews_becomes_a_stretch():
         ({"noisy_months": range(1, 13)}, "whole year"),
         ({"disturbances": ["storms"]}, "lists kinds"),
         ({"seasonal_breaks": ["2010-01"], "arima": "(0 1 1)"}, "seasonal difference"),
+        ({"seasonal_breaks": ["2010-01"], "fixed_seasonal": True}, "contradicts"),
         ({"noisy_months": [1], "method": "structural"}, "variances of its own"),
         ({"noisy_months": [1], "coefficients": {"noisy_months": 0}}, "must be positive"),
         ({"volatility_changes": ["2016-01"], "model_until": "2014-12"}, "model span"),
