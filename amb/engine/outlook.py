@@ -113,6 +113,8 @@ def _law(adjustment: Adjustment, component: str, after: int, of: str, lag: int) 
     ahead = futures(adjustment, after)
     later = measured(ahead.figures[component], of, lag)
     log = (later.min(axis=0) > 0) & (of == "level" and adjustment.is_factor(component))
+    if (scale := adjustment.spec.scale) and component in IN_UNITS:
+        log &= scale.lower >= 0  # or else 0 is a figure like any other
     scaled = np.log(later, out=later.copy(), where=log)
     centre, variance = scaled.mean(axis=0), scaled.var(axis=0)
     if not adjustment.spec.chooses_freely or adjustment.preadjusted.fit.estimation.exact:

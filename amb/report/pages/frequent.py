@@ -29,7 +29,7 @@ def page(result: FrequentResult) -> Page:
 
 
 def glance(result: FrequentResult) -> Page:
-    blocks = [_answer(result), _reasons(result), _model(result), _notes(result)]
+    blocks: list[Block] = [_answer(result), _reasons(result), _model(result), _notes(result)]
     return Page(*_heading(result), [Section("", blocks)])
 
 

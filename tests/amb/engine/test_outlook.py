@@ -98,3 +98,12 @@ def test_any_run_has_ranges_about_its_figures_in_any_unit(options):
 def test_refusals(bad):
     with pytest.raises(amb.InputError, match=f"{next(iter(bad))} must"):
         amb.adjust(AIRLINE, FIXED).expected_revision(**bad)
+
+
+def test_with_a_large_constant_the_range_of_a_figure_near_zero_is_that_of_any_other():
+    y = amb.datasets.load("elecequip")
+    far = amb.adjust(y, transform="log", constant=1000.0, arima="(0 1 1)(0 1 1)", outliers="none")
+    later = far.expected_revision().iloc[-1]
+    drop = later.estimate - 1.5 * (later.estimate - later.lower)
+    near = amb.adjust(y - drop, far.spec, constant=1000.0 + drop).expected_revision().iloc[-1]
+    assert (near + drop).to_numpy() == pytest.approx(later.to_numpy(), abs=0.01)
