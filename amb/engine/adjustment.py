@@ -9,6 +9,7 @@ from amb.engine.bands import Estimate
 from amb.engine.methods.base import Split, banded_products
 from amb.engine.preadjust import Preadjusted, calendar_effect, preadjust
 from amb.engine.zeros import are_all_closures
+from amb.limits import MAX_LAG
 from amb.series.effects import prior_terms
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
@@ -211,6 +212,8 @@ class Adjustment:
         covariances = self.split(horizon).errors.covariances(
             self.parts(signal), share, lags, classical
         )
+        if self.preadjusted.closed.seasons and name in ("sa", "trend", "seasonal"):
+            covariances = self._with_scaling(covariances, name, share, classical)
         if self.preadjusted.calendar_fit:
             covariances = self._with_calendar_factors(covariances, name, horizon, classical)
         if signal == "y" and self.spec.priors:
@@ -225,6 +228,27 @@ class Adjustment:
                 covariances = covariances * banded_products(1 / values["trend"][None], lags)
         scale = self.spec.scale if name in IN_UNITS else None
         return Estimate(values[name], covariances, log, freedom, scale)
+
+    def _with_scaling(self, covariances: Array, name: str, share: Array, classical: bool) -> Array:
+        """Those of e - w'e, where w holds each open period's share of the seasonal factors.
+
+        Beside closed seasons the factors are scaled to average 1, which cancels the error that all
+        periods have in common. A forecast takes the last year's covariances with that error.
+        """
+        n, period = self.observed.span.length, self.observed.span.period
+        if n > MAX_LAG:  # it takes an n x n matrix; without it the bands are only too wide
+            return covariances
+        time = np.arange(n)
+        weights = self.values()["seasonal"] * self.preadjusted.seen * (time < n // period * period)
+        weights /= weights.sum()
+        banded = self.split().errors.covariances(self.parts(name), share, n - 1, classical)
+        common = banded[abs(time[:, None] - time), np.maximum.outer(time, time)] @ weights
+        common -= weights @ common / 2
+        common = np.append(common, np.resize(common[-period:], covariances.shape[1] - n))
+        out = covariances.copy()
+        for lag, row in enumerate(out):
+            row[lag:] -= common[lag:] + common[: len(row) - lag]
+        return out
 
     def _prior_slope(self, horizon: int) -> Array:
         """How y moves with the series that was modelled, on the scale of the fit."""

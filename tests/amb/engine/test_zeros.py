@@ -179,3 +179,17 @@ def test_a_closure_stays_zero_on_every_scale(options, tmp_path):
     aside = amb.adjust(y.mask(y == 0), **options)
     np.testing.assert_allclose(result.sa[y > 0], aside.sa[y > 0], rtol=1e-6)
     assert_repeats(y, result, tmp_path)
+
+
+def test_the_band_of_the_open_seasons_is_as_wide_as_their_error():
+    """Scaling the factors to average 1 cancels what the made-up values of closed seasons add."""
+    options = {"transform": "log", "arima": "(0 1 1)(0 1 1)", "outliers": "none"}
+    options |= {"trading_days": "none", "easter": "none", "closed_seasons": [1, 2, 3, 4, 5, 11, 12]}
+    errors, deviations = [], []
+    for seed in range(20):
+        truth = level(seed, years=10)
+        y = truth * np.resize(HARVEST, len(truth))
+        band = amb.adjust(y, **options).bands(level=0.6827)[y > 0]
+        errors.append(np.log(band.estimate / truth[y > 0]))
+        deviations.append(np.log(band.upper / band.estimate))
+    assert 0.8 < (np.square(deviations).mean() / np.square(errors).mean()) ** 0.5 < 1.35
