@@ -19,6 +19,7 @@ from amb.cli.settings import Settings, narrowed
 from amb.cli.source import Reading, Source
 from amb.io import Table
 from amb.production.panel import panel_of
+from amb.production.quality import faults_in_words
 from amb.settings.plan import Plan
 from tramo.errors import InputError
 
@@ -106,7 +107,7 @@ def _tell(console: Console, written: Written, read: str) -> None:
     else:
         rows = zip(flagged["verdict"], flagged.index, flagged["faults"], strict=True)
         worst = [
-            f"{verdict:<5}  {name} ({faults.replace(' ', ', ')})" for verdict, name, faults in rows
+            f"{verdict:<5}  {name} ({faults_in_words(faults)})" for verdict, name, faults in rows
         ]
         text = [
             repr(batch),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from amb.production.batch_result import Batch
 from amb.production.job import Kept
+from amb.production.quality import faults_in_words
 from amb.production.workers import map_by_key
 from amb.report.chart import BLUE, GREY, days
 from amb.report.charts.time import UNIT
@@ -36,33 +37,6 @@ _COLUMNS: dict[str, Mapping[str, Any]] = {
         name: {"title": name.replace("_", " "), "hidden": True}
         for name in ("method", "transform", "trading_days", "outliers", "reasons", "notes")
     },
-}
-_FAULTS = {
-    "seasonality_left": "still seasonal",
-    "trading_days_left": "weekday effects are left",
-    "seasonal_outliers": "outliers recur in one season",
-    "autocorrelation": "residuals are autocorrelated",
-    "seasonal_autocorrelation": "residuals repeat from year to year",
-    "drift": "residuals do not average zero",
-    "last_year": "the last year was forecast badly",
-    "spread": "the noise changes with the level",
-    "volatility": "calm and turbulent stretches alternate",
-    "normality": "residuals are not normal",
-    "outliers": "many outliers",
-    "transform": "the other transform fits better",
-    "no_noise": "the model fits exactly",
-    "short": "too short to test",
-    "gaps": "many gaps",
-    "negative": "negative adjusted values",
-    "unsettled": "the estimates did not settle",
-    "faint_seasonal": "the seasonal is not significant",
-    "replaced": "the model had to be replaced",
-    "recent_break": "the pattern has just broken",
-    "annual_totals": "annual totals are far from the raw ones",
-    "level": "a regressor moves the level",
-    "surge": "the seasonal is scaled up with a surge",
-    "reopened": "a closed season has opened",
-    "christmas": "December depends on the weekday of Christmas",
 }
 _EXTRA: dict[str, Mapping[str, Any]] = {
     "x11_mean_difference": {"title": "from X-11 (%)", "kind": "fixed", "wide": True},
@@ -106,8 +80,7 @@ def glance(batch: Batch) -> Page:
 
 
 def _faults(batch: Batch) -> list[str]:
-    codes = batch.quality["faults"].fillna("").str.split()
-    return ["; ".join(_FAULTS.get(code, code.replace("_", " ")) for code in own) for own in codes]
+    return [faults_in_words(codes) for codes in batch.quality["faults"].fillna("")]
 
 
 def _heading(batch: Batch) -> tuple[str, str]:
