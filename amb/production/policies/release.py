@@ -75,8 +75,9 @@ def with_closed_figures(release: Release, last: Release) -> Release:
     if (size := float(release.published["sa"][edge] - published["sa"][edge])) and stop < span.stop:
         percent = 100 * size / float(percent_base(published["sa"])[edge])
         left = Break(span.label(stop), size, percent)
+        share = f"{percent:+.2f}%" if round(percent, 2) else "less than 0.01%"
         notes.append(
-            f"Figures before {left.period} are frozen, which adds {size:+.4g} ({percent:+.2f}%) "
+            f"Figures before {left.period} are frozen, which adds {size:+.4g} ({share}) "
             "to the change into that period."
         )
     if ignored := int(changed(last, release.raw, span)[closed].sum()):

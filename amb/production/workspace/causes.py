@@ -16,6 +16,7 @@ from amb.series.observed import Observed
 from amb.settings.spec import Spec
 from tramo import InputError, Span
 from tramo.arrays import Array
+from tramo.regressors.outliers import Outlier
 
 CAUSES = (
     "held_back",
@@ -126,20 +127,35 @@ def _steps(last: Release, new: Release) -> Iterator[tuple[str, Observed, Spec]]:
     # A run on a wrong value that was frozen shows that value, and nothing that was held back.
     closed = last.policy.first_open(last.span) - new.span.start
     held_back &= not (reopened and changed(last, new.raw, new.span)[: max(closed, 0)].any())
-    longer = new.span.stop > last.span.stop
+    added = replace(new.span, start=last.span.stop, length=new.span.stop - last.span.stop)
+    longer = added.length > 0
     if held_back or (new.action == "fixed" and not revised and not longer):
         yield "held_back", observed_of(last.raw, last.span), last.fixed
     if revised and count > 0:
         cut = observed_of(new.raw[:count], replace(new.span, length=count))
         yield "revised_data", cut, last.fixed
     if longer:
-        yield "new_observation", today, last.fixed
+        yield "new_observation", today, _with_new_outliers(last.fixed, new.model, added)
     if new.action == "outlier":
         if outliers_of(last) != outliers_of(new) or not (revised or longer or held_back):
             yield "new_outlier", today, new.fixed
     elif new.action != "fixed":
-        yield "new_coefficients", today, last.model
+        yield "new_coefficients", today, _with_new_outliers(last.model, new.model, added)
         if model_changes(last, new):
             yield "new_model", today, new.model
         elif outliers_of(last) != outliers_of(new):
             yield "new_outlier", today, new.model
+
+
+def _with_new_outliers(spec: Spec, new: Spec, added: Span) -> Spec:
+    """`spec` with the outliers that `new` has in the periods `added`.
+
+    Without them an extreme new value would move the figures in one run, and back in a later one.
+    """
+    if spec.calendar_spec and new.calendar_spec:
+        in_logs = _with_new_outliers(spec.calendar_spec, new.calendar_spec, added)
+        spec = replace(spec, calendar_spec=in_logs)
+    dates = {name: Outlier.parse(name, added).first for name in new.interventions}
+    if not (found := [name for name, at in dates.items() if added.start <= at < added.stop]):
+        return spec
+    return replace(spec, interventions=list(dict.fromkeys([*spec.interventions, *found])))

@@ -50,7 +50,8 @@ def report_of(name: str, entry: Entry, state: State, last: State) -> dict[str, A
     # Between reviews, a verdict that stays bad would crowd out the news.
     known = before.report.get("verdict") == "bad" and report["action"] != "review"
     if report.get("verdict") == "bad" and not known:
-        look.append(" ".join(["The verdict is bad.", *report.get("reasons", ())[:1]]))
+        findings = [reason.split(". ")[0].rstrip(".") for reason in report.get("reasons", ())[:1]]
+        look.append(". ".join(["The verdict is bad", *findings]) + ".")  # `reasons` has the advice
     if "sa" in before.figures:
         report |= measures(entry, before, span)
         look += _surprises(before.over(span, "sa"), entry.over(span, "sa"), span)

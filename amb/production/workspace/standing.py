@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from amb.production.policies import PUBLISHED
 from amb.production.reconciliation import constraints
 from amb.production.workspace.causes import outliers_of
 from amb.production.workspace.reports import listed, on_scale_of, usual_change
@@ -120,7 +121,7 @@ def with_standing_looks(state: State) -> State:
     entries = dict(state.entries)
     for name, text in _looks(state):
         report = entries[name].report
-        look = f"{report.get('look', '')} {text}".strip()
+        look = f"{text} {report.get('look', '')}".strip()  # it may be the cause of the rest
         entries[name] = replace(entries[name], report={**report, "look": look})
     return replace(state, entries=entries)
 
@@ -140,11 +141,13 @@ def _looks(state: State) -> Iterator[tuple[str, str]]:
         if parts := sorted(stale & scheme[name].terms.keys()):
             stale.add(name)
             yield name, f"Its part {parts[0]!r} has frozen figures whose raw values have changed."
-        if live[name].status != FAILED:
-            of_parts = scheme[name].of({p: live[p].over(span, "sa") for p in scheme[name].terms})
-            if (at := _apart(live[name].over(span, "sa"), of_parts)).any():
+        for table in PUBLISHED if live[name].status != FAILED else ():
+            of_parts = scheme[name].of({p: live[p].over(span, table) for p in scheme[name].terms})
+            if (at := _apart(live[name].over(span, table), of_parts)).any():
+                what = "It" if table == "sa" else f"Its table {table}"
                 text = f"{at.sum()} frozen figures differ from what its parts now give"
-                yield name, f"It does not add up: {text} ({listed(at, span)})."
+                yield name, f"{what} does not add up: {text} ({listed(at, span)})."
+                break
     for level in constraints(scheme):
         for name, weights in level.items():
             if live.keys() >= {name, *weights}:

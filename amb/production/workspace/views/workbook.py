@@ -62,11 +62,21 @@ def write_publication(
     about["Base"] = f"{base} = 100, in each table of levels" if base else "The unit of the data"
     about["Rounding"] = f"To {decimals} decimals, after growth and revisions were computed."
     for title, meaning, table in _tables(vintage, previous, base):
-        sheets[title], about[title] = table.round(decimals) + 0.0, meaning
+        sheets[title], about[title] = _rounded(table, decimals), meaning
     about["Made by"] = f"amb {__version__}"
     about |= {f"Not up to date: {name}": why for name, why in vintage.failures.items()}
     sheets["About"] = pd.DataFrame({"item": about.keys(), "meaning": about.values()})
     return write_workbook(path, sheets, decimals=int(decimals), protect=protect)
+
+
+def _rounded(table: pd.DataFrame, decimals: int) -> pd.DataFrame:
+    """Halves go away from zero, as in a spreadsheet: 102.25 is 102.3, where NumPy gives 102.2."""
+    scaled = table.abs() * 10**decimals
+    whole = scaled // 1
+    # A half such as 1.005 has no exact float, and may lie a last bit below. Past 2^40 that
+    # allowance would no longer be small beside the last decimal.
+    up = scaled - whole >= 0.5 - 2 * np.spacing(scaled.clip(upper=2.0**40))
+    return (whole + up).mask(table < 0, -(whole + up)) / 10**decimals + 0.0
 
 
 def _tables(

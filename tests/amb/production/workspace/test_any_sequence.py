@@ -8,18 +8,19 @@ from pathlib import Path
 import numpy as np
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 from pandas.testing import assert_frame_equal
 
 import amb
 from amb.production.policies import POLICIES
 from amb.settings.plan import Plan
+from amb.settings.spec_file import plan_to_values
 from tests.tables import monthly_table
 
 TABLE = monthly_table(3, 130)
 SPEC = amb.Spec(arima="(0 1 1)(0 1 1)", trading_days="none", easter="none")
 SCHEME = {"both": {"sum": ["s0", "s1"]}, "top": {"sum": {"both": 1, "s1": 0.5}}}
-FIGURES = ("raw", "sa", "trend", "seasonal", "calendar", "forecast_factors")
+FIGURES = ("raw", "sa", "trend", "seasonal", "calendar", "forecast_factors", "sa_forced")
 PART = st.sampled_from(list(TABLE))
 
 
@@ -106,52 +107,69 @@ class Office(RuleBasedStateMachine):
     def for_a_series(self, command, series):
         self.both(lambda w: getattr(w, command)(series))
 
-    @precondition(lambda self: not self.own.has_draft)
+    # These rules bring about what they need. With preconditions, short sequences hardly reach them.
+
+    def with_a_draft(self):
+        if not self.own.has_draft:
+            data = self.delivery(1)
+            self.both(lambda w: w.refresh(data, draft=True))
+
+    def without_a_draft(self):
+        if self.own.has_draft:
+            self.end_the_draft("publish")
+
     @rule(series=st.none() | PART, base=st.sampled_from([None, 2002]))
     def rescale(self, series, base):
+        self.without_a_draft()
         self.both(lambda w: w.rescale(series, None if base else 0.5, base=base))
 
-    @precondition(lambda self: self.own.has_draft)
     @rule(decisions=st.lists(st.tuples(st.sampled_from(["reject", "accept"]), PART), max_size=3))
     def decide(self, decisions):
+        self.with_a_draft()
         for command, series in decisions:
             self.both(lambda w: getattr(w, command)(series, note="Why"))  # noqa: B023
 
-    @precondition(lambda self: self.own.has_draft)
-    @rule(command=st.sampled_from(["publish", "publish", "discard"]))
+    @rule(command=st.sampled_from(["publish", "discard"]))
     def end_the_draft(self, command):
+        self.with_a_draft()
         draft = self.own.vintage("draft")
         self.both(lambda w: getattr(w, command)())
         assert command == "discard" or self.own.vintage().sa.equals(draft.sa)
 
-    @precondition(lambda self: len(self.copies) > 1 and not self.own.has_draft)
-    @rule()
-    def withdraw(self):
-        self.own.withdraw("A mistake")
-        self.copies.pop()
+    @rule(to=st.sampled_from([None, None, 1]))
+    def withdraw(self, to):
+        if self.own.has_draft or len(self.copies) == 1:
+            self.end_the_draft("publish")
+        self.own.withdraw("A mistake", to=to)
+        del self.copies[to or -1 :]
         self.twin.path.write_bytes(self.copies[-1])
 
     @invariant()
     def old_vintages_never_change(self):
         for number in range(1, self.own.vintage().number + 1):
-            vintage = self.own.vintage(number)
-            now = {name: vintage.table(name) for name in FIGURES}
-            for name, table in self.published.setdefault(number, now).items():
-                assert now[name].equals(table), (number, name)
+            state = self.own.vintage(number)._state  # all that its tables are made from
+            entries = {
+                name: (x.status, x.failure, x.released, x.report, dict(x.figures))
+                for name, x in state.entries.items()
+            }
+            now = state.span, plan_to_values(state.plan), state.decisions, entries
+            assert self.published.setdefault(number, now) == now, number
 
     @invariant()
     def aggregates_add_up_or_are_flagged_and_withdrawals_leave_no_trace(self):
         for which in (None, "draft")[: 1 + self.own.has_draft]:
             vintage, twin = self.own.vintage(which), self.twin.vintage(which)
-            sa = vintage.sa
-            for name, parts in (("both", sa.s0 + sa.s1), ("top", sa.both + 0.5 * sa.s1)):
-                weight = vintage.plan.aggregates[name].scale
-                if ((sa[name] / (weight * parts) - 1).abs() > 1e-8).any():
-                    look = vintage.series.loc[name, "look"]
-                    assert "add up" in look or name in vintage.failures
+            for x in map(vintage.table, ("sa", "trend", "calendar_adjusted")):
+                for name, parts in (("both", x.s0 + x.s1), ("top", x.both + 0.5 * x.s1)):
+                    weight = vintage.plan.aggregates[name].scale
+                    if ((x[name] / (weight * parts) - 1).abs() > 1e-8).any():
+                        look = vintage.series.loc[name, "look"]
+                        assert "add up" in look or name in vintage.failures
             # To rounding, since the factors of releases long past are computed again.
             for name in FIGURES:
-                assert_frame_equal(vintage.table(name), twin.table(name), rtol=1e-9, atol=1e-9)
+                own, other = vintage.table(name), twin.table(name)
+                if not own.equals(other):
+                    assert_frame_equal(own, other, rtol=1e-9, atol=1e-9)
 
 
 TestOffice = Office.TestCase

@@ -4,6 +4,7 @@ import shutil
 import signal
 import sqlite3
 from contextlib import closing
+from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
 import numpy as np
@@ -176,3 +177,13 @@ def test_the_report_is_on_the_draft_with_those_that_need_a_look_first(office, tm
         assert wanted in text
     assert ": not shown." not in text
     assert ": not shown." not in workspace.report(tmp_path / "first.html", 1).read_text("utf-8")
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 2])
+def test_the_workbook_rounds_halves_away_from_zero(office, tmp_path, decimals):
+    typed = (TABLE[:98] - TABLE[:98].mean()).map(lambda x: f"{x:.{decimals + 1}f}"[:-1] + "5")
+    workspace = office(data=typed.astype(float), transform="none")
+    path = workspace.workbook(tmp_path / "out.xlsx", decimals=decimals)
+    unit = Decimal(10) ** -decimals
+    wanted = typed.map(lambda text: float(Decimal(text).quantize(unit, ROUND_HALF_UP)))
+    np.testing.assert_array_equal(amb.read(path, sheet="Raw")[list(typed)], wanted)

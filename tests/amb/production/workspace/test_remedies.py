@@ -8,6 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import amb
+from amb.production.workspace.causes import CAUSES
 from amb.production.workspace.changes import explanation, move_in_words
 from tests.tables import monthly_table
 
@@ -218,3 +219,23 @@ def test_explanations_do_not_mislead(office):
     assert "largely cancel: held back and new outlier" in text
     many = pd.DataFrame([row | {"look": "Look."}] * 40 + [row | {"look": ""}] * 3)
     assert len(explanation(many)) == 41
+
+
+@pytest.mark.parametrize("policy", ["partial", "outlier"])
+def test_an_outlier_in_the_new_period_gives_no_causes_that_cancel(office, policy):
+    changes = office(policy).refresh(times(TABLE[:99], "2009-03", 1.5))
+    assert "New outlier: AO2009-03" in changes.series.loc["s0", "look"]
+    moves = changes.moves
+    shares = moves.loc[moves.index.get_level_values("series") == "s0", "before":]
+    # The outlier takes the whole value, so the past learns nothing from it.
+    assert (shares[list(CAUSES)].abs().max(axis=1) < 1e-3 * shares["before"]).all()
+
+
+def test_an_aggregate_whose_trend_alone_does_not_add_up_is_flagged(office):
+    workspace = office(seasonal=False, arima="auto", trading_days="none", easter="none")
+    workspace.edit("s0", policy={"window": 40})
+    vintage = workspace.refresh(TABLE[:99]).vintage  # with no seasonal, only the trend is revised
+    sa, trend = vintage.sa, vintage.table("trend")
+    np.testing.assert_allclose(sa.total, sa.s0 + sa.s1, rtol=1e-12)
+    assert not np.allclose(trend.total, trend.s0 + trend.s1, rtol=1e-8)
+    assert "Its table trend does not add up" in vintage.series.loc["total", "look"]
