@@ -1,9 +1,11 @@
 """Times the desk on a draft of 2,700 monthly series of 25 years, from the click to the page.
 
 It needs Chromium and the extras desk and test. Each time is the median of five, after a first use.
+On Linux it also gives the CPU time of the desk and the browser, which other work disturbs less.
 """
 
 import argparse
+import os
 import shutil
 import statistics
 import subprocess
@@ -11,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -33,13 +36,28 @@ def drafted(path: Path, count: int) -> None:
     Workspace.create(path, table[:LENGTH], plan, country="DE").refresh(table, draft=True)
 
 
+def cpu_below(process: str = "self") -> float:
+    """The seconds that the living descendants of a process have used; 0 without /proc."""
+    used = 0.0
+    for listing in Path("/proc", process, "task").glob("*/children"):
+        with suppress(OSError):  # it may end meanwhile
+            for child in listing.read_text().split():
+                user, system = (
+                    Path("/proc", child, "stat").read_text().rpartition(")")[2].split()[11:13]
+                )
+                used += (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") + cpu_below(child)
+    return used
+
+
 def measure(label: str, step: Callable[[int], object]) -> None:
-    times = []
+    times, cpu = [], []
     for k in range(TIMES + 1):
-        start = time.perf_counter()
+        used, start = cpu_below(), time.perf_counter()
         step(k)
         times.append(time.perf_counter() - start)
-    print(f"{label:<34} {statistics.median(times[1:]):5.2f} s  (the first time {times[0]:.2f} s)")
+        cpu.append(cpu_below() - used)
+    median, used = statistics.median(times[1:]), statistics.median(cpu[1:])
+    print(f"{label:<30} {median:5.2f} s  (CPU {used:.2f} s; the first time {times[0]:.2f} s)")
 
 
 def visit(page: Page, address: str) -> None:

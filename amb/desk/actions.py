@@ -55,6 +55,15 @@ def _accept_rest(workspace: Workspace, form: Form, office: Office) -> Done:
     return {"message": message, "command": office.command("accept", no_look=True)}
 
 
+def _review(workspace: Workspace, form: Form, office: Office) -> Done:
+    series, note = form.text("series"), form.text("note")
+    workspace.review(series=series, draft=True, note=note)
+    return {
+        "message": f"The model of {series} was identified again, in the draft.",
+        "command": office.command("review", series=series, draft=True, note=note),
+    }
+
+
 def _keep(workspace: Workspace, form: Form, office: Office) -> Done:
     series = form.text("series")
     workspace.edit(series, draft=True, note=form.text("note"), **form.change())
@@ -87,6 +96,9 @@ _ACTIONS = {
     "accept": _on_series("accept", "Accepted"),
     "reject": _on_series("reject", "Kept the old factors of"),
     "settle": _on_series("settle", "Settled"),
+    "retire": _on_series("retire", "Retired"),
+    "restore": _on_series("restore", "Restored"),
+    "review": _review,
     "accept-rest": _accept_rest,
     "keep": _keep,
     "publish": _publish,

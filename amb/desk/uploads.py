@@ -81,12 +81,14 @@ def _drafted(file: IO[bytes], form: Form, office: Office, progress: Progress) ->
     note, reopen = form.text("note"), form.text("reopen").strip() or None
     if form.switch("review") and reopen:
         raise InputError("A review opens no frozen figures. Reopen first, and then review.")
+    only = list(panel.series) if form.switch("only") else None
     if form.switch("review"):
-        changes = workspace.review(panel, draft=True, note=note)
-        command = office.command("review", data=name, **reading, draft=True, note=note)
+        changes = workspace.review(panel, series=only, draft=True, note=note)
+        command = office.command("review", data=name, series=only, **reading, draft=True, note=note)
     else:
-        changes = workspace.refresh(panel, reopen=reopen, draft=True, note=note)
-        command = office.command("refresh", name, **reading, reopen=reopen, draft=True, note=note)
+        changes = workspace.refresh(panel, series=only, reopen=reopen, draft=True, note=note)
+        options = {"columns": only, **reading, "reopen": reopen}
+        command = office.command("refresh", name, **options, draft=True, note=note)
     result = (
         "The draft is ready." if changes.is_new else "Nothing in it is new, so there is no draft."
     )

@@ -28,6 +28,8 @@ const Charts = (() => {
     return {
       x: groups.map(([first]) => x[first]), y: groups.map((group) => Math.max(...group.map((k) => y[k]))),
       text: groups.map((group) => group.map((k) => plain(labels[k])).join("<br>")),
+      // A centred label of the last period would be cut off.
+      textposition: groups.map(([first]) => (time(to) - time(x[first]) < room / 2 ? "top left" : "top center")),
     };
   }
 
@@ -50,7 +52,7 @@ const Charts = (() => {
         if (!labels || innerWidth <= 640) return [flags];
         return [flags, {
           ...stacks(mark, [panel.marks[0].x[0], panel.marks[0].x.at(-1)]), meta: { flags: panel.marks.indexOf(mark) },
-          mode: "markers+text", marker: { size: 10, opacity: 0 }, textposition: "top center",
+          mode: "markers+text", marker: { size: 10, opacity: 0 },
           textfont: { size: 10, shadow: "auto" }, hoverinfo: "skip", cliponaxis: false,
         }];
       }
@@ -124,8 +126,8 @@ const Charts = (() => {
     const at = plot.data.findIndex((trace) => trace.meta);
     const fit = (change) => {
       if (at < 0) return Plotly.relayout(plot, change);
-      const { x, y, text } = stacks(plot.description.panel.marks[plot.data[at].meta.flags], range);
-      return Plotly.update(plot, { x: [x], y: [y], text: [text] }, change, at);
+      const { x, y, text, textposition } = stacks(plot.description.panel.marks[plot.data[at].meta.flags], range);
+      return Plotly.update(plot, { x: [x], y: [y], text: [text], textposition: [textposition] }, change, at);
     };
     if (autorange) return fit({ "yaxis.autorange": true });
     const [from, to] = range.map((date) => date.slice(0, 7));

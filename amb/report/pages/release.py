@@ -120,9 +120,12 @@ def cards(series: Inspection) -> Facts:
     shown = format_of(series).format
     band = f"95% band {shown(latest['lower'])} to {shown(latest['upper'])}" if banded else ""
     before = signed(known["growth"].iloc[-2], "%")
+    growth = Fact("Growth", signed(latest["growth"], "%"), before and f"after {before}")
+    if not growth.value:
+        growth = Fact("Change", shown(known["sa"].diff().iloc[-1]), "in the series' unit")
     found = [
         Fact(f"Adjusted, {row['last']}", shown(latest["sa"]), band),
-        Fact("Growth", signed(latest["growth"], "%") or "None", before and f"after {before}"),
+        growth,
         Fact(
             "Largest revision",
             signed(row["largest_move"], "%"),

@@ -1,14 +1,19 @@
 import json
 import re
+import shlex
+import shutil
 import signal
 import subprocess
 import sys
 from contextlib import closing
 from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 import pytest
 
+import amb
+from amb.cli.app import run
 from amb.desk import uploads
 
 PAGES = ("/", "/rows", "/series?name=s0", "/series?name=total", "/upload", "/publish", "/vintages")
@@ -96,3 +101,24 @@ def test_the_demo_prints_its_address_and_has_a_draft_waiting():
         finally:
             process.send_signal(signal.SIGINT)
     assert process.returncode == 0
+
+
+def test_late_data_and_what_a_look_asks_for_equal_their_commands(desk):
+    workspace, late = desk.workspace, desk.data[["s0"]]
+    workspace.refresh(desk.data.drop(columns=["s0", desk.hostile]), draft=True)
+    amb.io.write_tables(".", {"late": late})
+    shutil.copy(workspace.path, "before.amb")
+    query = urlencode({"stamp": workspace.stamp(), "name": "late.csv", "only": "on"})
+    answers = [as_user(desk, f"/upload?{query}", Path("late.csv").read_bytes())[1]]
+    assert list(workspace.vintage("draft").failures) == [desk.hostile]
+    assert 'value="retire"' in as_user(desk, f"/series?{urlencode({'name': desk.hostile})}")[1]
+    for action in ("retire", "restore", "retire", "review"):
+        form = {"stamp": workspace.stamp(), "series": "s1" if action == "review" else desk.hostile}
+        answers.append(as_user(desk, f"/do/{action}", form)[1])
+    own = workspace.vintage("draft")
+    assert (own.failures, own.series.loc["s1", "action"]) == ({}, "review")
+    shutil.copy("before.amb", workspace.path)
+    for answer in answers:
+        run(shlex.split(json.loads(answer.splitlines()[-1])["command"])[1:])
+    for name, table in workspace.vintage("draft").tables().items():
+        assert table.equals(own.tables()[name]), name
