@@ -71,12 +71,14 @@ def write_publication(
 
 def _rounded(table: pd.DataFrame, decimals: int) -> pd.DataFrame:
     """Halves go away from zero, as in a spreadsheet: 102.25 is 102.3, where NumPy gives 102.2."""
-    scaled = table.abs() * 10**decimals
-    whole = scaled // 1
+    values = table.to_numpy()
+    scaled = np.abs(values) * 10**decimals
+    whole = np.floor(scaled)
     # A half such as 1.005 has no exact float, and may lie a last bit below. Past 2^40 that
     # allowance would no longer be small beside the last decimal.
-    up = scaled - whole >= 0.5 - 2 * np.spacing(scaled.clip(upper=2.0**40))
-    return (whole + up).mask(table < 0, -(whole + up)) / 10**decimals + 0.0
+    whole += scaled - whole >= 0.5 - 2 * np.spacing(np.fmin(scaled, 2.0**40))
+    rounded = np.copysign(whole, values) / 10**decimals + 0.0
+    return pd.DataFrame(rounded, table.index, table.columns)
 
 
 def _tables(
