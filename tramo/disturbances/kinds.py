@@ -71,7 +71,7 @@ class NoisySeasons:
     seasons: tuple[int, ...]
 
     names = ("noisy_months", "noisy_months.drift")
-    priors = ((math.log(1.5), 2.0), (math.log(0.05), 1.2))
+    priors = ((math.log(1.5), 2.0), (math.log(0.05), 2.0))
 
     def row(self, span: Span) -> Row:
         return NOISE, sum(1 << (season - span.start) % span.period for season in self.seasons), 0
