@@ -100,7 +100,7 @@ def test_raw_vintages_of_one_series_may_be_headed_by_dates(cli):
 def test_workers_change_no_figure_and_send_back_their_replays():
     alone, shared = (amb.revisions(TABLE, vintages=3, workers=n) for n in (1, 2))
     assert_frame_equal(alone.policies(), shared.policies(), check_exact=True)
-    assert len(shared["s0"]._by_policy) == 5
+    assert len(shared["s0"]._by_policy) == 6
     alone, shared = (amb.compare(TABLE, workers=n).tables([]) for n in (1, 2))
     for name in alone:
         assert_frame_equal(alone[name], shared[name], check_exact=True)

@@ -356,7 +356,7 @@ REFUSED = {
         pd.Series(1.0, index(start="2000-01-01", periods=200, freq=frequency))
         for index, frequency in ((pd.date_range, "YS"), (pd.period_range, "Y"))
     ],
-    "days and weeks": [
+    "adjusts days(,| and) weeks": [
         pd.Series(1.0, index(start="2000-01-01", periods=200, freq=frequency))
         for index in (pd.date_range, pd.period_range)
         for frequency in ("h", "14D")

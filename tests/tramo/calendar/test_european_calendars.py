@@ -22,7 +22,9 @@ def six(calendar):
 
 
 def count(*weekdays):
-    return pd.Series(DAYS.weekday.isin(weekdays), DAYS).groupby(DAYS.to_period("M")).sum().values
+    return (
+        pd.Series(DAYS.day_of_week.isin(weekdays), DAYS).groupby(DAYS.to_period("M")).sum().values
+    )
 
 
 def test_groups_are_compared_with_the_days_left():

@@ -177,8 +177,9 @@ def test_a_likelihood_without_a_top_is_not_chosen():
     values = np.random.default_rng(8).normal(50, 1, 120) * (np.arange(120) % 12 > 3)
     y = pd.Series(values, pd.period_range("2000-01", periods=120, freq="M"))
     # A chance outlier's effect would move those months off zero.
-    assert structural(y, outliers="none").details.converged
-    endless = structural(y, {"rung": "VI"}, outliers="none")
+    as_values = {"outliers": "none", "closed_seasons": "none", "closures": "none"}
+    assert structural(y, **as_values).details.converged
+    endless = structural(y, {"rung": "VI"}, **as_values)
     assert set(endless.details.parameters["status"]) == {"not converged"}
     assert endless.bands().notna().all(axis=None)
 
