@@ -74,8 +74,11 @@ def _release(task: Task, observed: Observed, engine: Engine) -> Release:
             f"The data start in {span.label(span.start)}, after the last release "
             f"({last.span}). Give the whole series, or shorten it by a review with these data."
         )
-    if task.base:
-        return amend(last or task.base, task.base, observed, policy, spec, task.dropped)
+    if base := task.base:
+        if span.stop > base.span.stop:  # periods that came after the edit get the policy's search
+            with suppress(InputError):  # the edit may be what mends that
+                base = next_release(base, observed, policy)
+        return amend(last or task.base, base, observed, policy, spec, task.dropped)
     if last is None:
         release = first_release(observed, task.first_model or spec, policy, engine)
         return _adopted(release, spec) if task.first_model else release

@@ -187,3 +187,15 @@ def test_the_workbook_rounds_halves_away_from_zero(office, tmp_path, decimals):
     unit = Decimal(10) ** -decimals
     wanted = typed.map(lambda text: float(Decimal(text).quantize(unit, ROUND_HALF_UP)))
     np.testing.assert_array_equal(amb.read(path, sheet="Raw")[list(typed)], wanted)
+
+
+def test_data_that_join_an_edited_draft_are_searched_for_outliers(office):
+    data, drafted, stepwise = TABLE[:99].copy(), office(), office()
+    data.iloc[-1, 0] *= 1.4
+    for workspace, draft in ((drafted, True), (stepwise, False)):
+        workspace.edit("s0", add_interventions="LS2003-05", keep_model=True, draft=draft)
+        workspace.refresh(data, draft=draft)
+    assert {"LS2003-05", "AO2009-03"} <= {*drafted.model("s0", "draft").interventions}
+    np.testing.assert_allclose(
+        drafted.vintage("draft").sa["2008":], stepwise.vintage().sa["2008":], rtol=1e-4
+    )
