@@ -24,6 +24,7 @@ from amb.settings.plan import Plan
 from benchmarks.simulation import simulated
 
 LENGTH, GROUP, TIMES = 300, 27, 5
+PAUSE = 500  # milliseconds between two steps
 
 
 def drafted(path: Path, count: int) -> None:
@@ -49,20 +50,24 @@ def cpu_below(process: str = "self") -> float:
     return used
 
 
-def measure(label: str, step: Callable[[int], object]) -> None:
-    times, cpu = [], []
-    for k in range(TIMES + 1):
-        used, start = cpu_below(), time.perf_counter()
-        step(k)
-        times.append(time.perf_counter() - start)
-        cpu.append(cpu_below() - used)
-    median, used = statistics.median(times[1:]), statistics.median(cpu[1:])
-    print(f"{label:<30} {median:5.2f} s  (CPU {used:.2f} s; the first time {times[0]:.2f} s)")
-
-
 def visit(page: Page, address: str) -> None:
-    def wait(condition: str) -> None:
-        page.wait_for_selector(condition, state="attached")
+    def wait(selector: str, text: str = "") -> None:
+        """Looks at every frame; `wait_for_selector` would pause for up to half a second."""
+        found = "([s, text]) => document.querySelector(s)?.textContent.includes(text)"
+        page.wait_for_function(found, arg=[selector, text])
+
+    def measure(label: str, step: Callable[[int], object]) -> None:
+        times, cpu = [], []
+        for k in range(TIMES + 1):
+            used, start = cpu_below(), time.perf_counter()
+            step(k)
+            times.append(time.perf_counter() - start)
+            cpu.append(cpu_below() - used)
+            # What a page does while the user reads it is not charged to the next click.
+            page.wait_for_function("() => Boolean(window.Plotly)")
+            page.wait_for_timeout(PAUSE)
+        median, used = statistics.median(times[1:]), statistics.median(cpu[1:])
+        print(f"{label:<30} {median:5.2f} s  (CPU {used:.2f} s; the first time {times[0]:.2f} s)")
 
     def listed(_: int) -> None:
         page.goto(address, wait_until="commit")
@@ -70,34 +75,42 @@ def visit(page: Page, address: str) -> None:
 
     def following(key: str, k: int) -> None:
         page.keyboard.press(key)
-        wait(f"#place:text-matches('^{k + 2} of')")
+        wait("#place", f"{k + 2} of")
         wait("#present .nsewdrag")
 
-    def tried(k: int) -> None:
-        page.get_by_label("Add", exact=True).fill(name := f"AO{2018 + k}-05")
-        page.keyboard.press("Enter")
-        wait(f"#page:has(#trial .nsewdrag) code:has-text('{name}')")
+    def tried(year: int) -> None:
+        page.evaluate(
+            "x => document.querySelector('[name=add_interventions]').value = x",
+            name := f"AO{year}-05",
+        )
+        page.dispatch_event("[name=add_interventions]", "change")
+        wait("#trial-details code", name)
+        wait("#trial .nsewdrag")
 
     def kept(k: int) -> None:
-        tried(k - TIMES - 1)
+        tried(2012 + k)
         page.keyboard.press("s")
-        wait(f"#told code:has-text('AO{2017 + k - TIMES}-05')")
+        wait("#told code", f"AO{2012 + k}-05")
 
     measure("The list", listed)
     page.get_by_role("button", name="Undecided").click()
     page.locator("#overview tbody a").first.click()
-    wait("#place:text-matches('^1 of')")
+    wait("#present .nsewdrag")
     measure("Accept, and the next series", lambda k: following("a", k))
     measure("Reject, and the next series", lambda k: following("r", TIMES + 1 + k))
-    measure("A trial", tried)
+    measure("A trial", lambda k: tried(2018 + k))
     measure("A trial, and keeping it", kept)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=2700)
+    parser.add_argument("--keep", type=Path, help="keep the workspace here for the next run")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        drafted(path := Path(folder, "office.amb"), parser.parse_args().series)
+        if not (made := options.keep or Path(folder, "made.amb")).exists():
+            drafted(made, options.series)
+        shutil.copy(made, path := Path(folder, "office.amb"))
         command = [sys.executable, "-m", "amb", "workspace", "desk", str(path), "--no-browser"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
@@ -14,7 +15,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from amb.desk.forms import Form
 from amb.desk.office import Office
 from amb.production.policies import POLICIES
-from amb.production.workspace import Vintage, Workspace
+from amb.production.workspace import Workspace
 from amb.production.workspace.causes import disturbances_in_words
 from amb.production.workspace.storage import DRAFT, Which
 from amb.production.workspace.views.reader import ChangedMeanwhile
@@ -70,8 +71,8 @@ def refusal(request: Request, error: Exception) -> Response:
     )
 
 
-def _rows(vintage: Vintage, undecided: list[str]) -> list[dict[str, Any]]:
-    table, waiting = vintage.latest(), set(undecided)
+def _rows(table: pd.DataFrame, undecided: list[str]) -> list[dict[str, Any]]:
+    waiting = set(undecided)
     columns = [table.index, table["recent"], *(table[name].tolist() for name in _LISTED)]
     return [
         {
@@ -90,20 +91,17 @@ def _plain(value: object) -> object:
     return float(f"{value:.5g}") if math.isfinite(value) else None
 
 
-def _listing(visit: _Visit) -> tuple[Vintage, list[dict[str, Any]]]:
-    vintage = visit.workspace.vintage(visit.which)
-    return vintage, _rows(vintage, visit.workspace.undecided() if visit.has_draft else [])
-
-
 def series_list(request: Request) -> Response:
-    vintage, listed = _listing(visit := _Visit(request))
-    return visit.page("list.html", vintage=vintage, rows=listed)
+    visit = _Visit(request)
+    workspace = visit.workspace
+    listed = _rows(workspace.latest(visit.which), workspace.undecided() if visit.has_draft else [])
+    return visit.page("list.html", number=len(workspace.log()) + visit.has_draft, rows=listed)
 
 
 def rows(request: Request) -> Response:
     """The order of the list, for a series' page that was opened without it."""
     visit = _Visit(request)
-    return JSONResponse(visit.workspace.vintage(visit.which).series.index.tolist())
+    return JSONResponse(visit.workspace.latest(visit.which).index.tolist())
 
 
 def series(request: Request) -> Response:

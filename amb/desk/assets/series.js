@@ -138,7 +138,15 @@ const Series = (() => {
       Desk.work(() => Desk.act(event.submitter.value, { series, ...Desk.fields(decide), ...tried }, nextUndecided));
     };
     if (change) {
-      change.onchange = ({ target }) => { if (target.name) attempt(); };
+      // A field is left once it is done with, so that S keeps the trial and does not go into it.
+      let byPointer = false;
+      change.onpointerdown = () => { byPointer = true; };
+      change.onkeydown = () => { byPointer = false; };
+      change.onsubmit = () => document.activeElement.blur();
+      change.onchange = ({ target }) => {
+        if (byPointer) target.blur();
+        if (target.name) attempt();
+      };
       byId("drop").onclick = () => { change.reset(); attempt(); };
     }
     List.around(series).then((order) => {

@@ -34,6 +34,18 @@ _KEPT_FACTORS = 3  # releases of a series; older ones are run again if they are 
 Pieces = list[tuple[str, int | None]]  # JSON lists, the last first, and how much of each counts
 
 
+def _parsed(start: int, pieces: Pieces, most: int | None = None) -> Figures:
+    """With `most`, only so many at the end: it is the reading of digits that takes the time."""
+    try:
+        words: list[str] = []
+        for text, count in pieces[::-1]:
+            words += text[1:-1].split(",")[:count] if text != "[]" else []
+        first = 0 if most is None else max(len(words) - most, 0)
+        return Figures(start + first, _array(json.loads(f"[{','.join(words[first:])}]")))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"The workspace is damaged ({error}). Restore it from a copy.") from None
+
+
 class _StoredFigures(Mapping[str, Figures]):
     """Parsed on first use, since a list of thousands of series needs few of them."""
 
@@ -42,13 +54,7 @@ class _StoredFigures(Mapping[str, Figures]):
 
     def __getitem__(self, component: str) -> Figures:
         if not isinstance(found := self._stored[component], Figures):
-            try:
-                values = [x for text, count in found[1][::-1] for x in json.loads(text)[:count]]
-                found = self._stored[component] = Figures(found[0], _array(values))
-            except (ValueError, TypeError) as error:
-                raise InputError(
-                    f"The workspace is damaged ({error}). Restore it from a copy."
-                ) from None
+            found = self._stored[component] = _parsed(*found)
         return found
 
     def __contains__(self, component: object) -> bool:
@@ -145,6 +151,32 @@ class Storage:
         made = self.execute("SELECT 1 FROM origins WHERE vintage = ?", (number,)).fetchone()
         if vintage != DRAFT and not made:
             entries = self._of_format_1(entries, number, span, releases)
+        return self._state(vintage, entries, only)
+
+    def recent(self, vintage: Which, periods: int) -> State:
+        """With no figures but so many of the last adjusted ones, which is much quicker."""
+        number, entries = self.number(vintage), {}
+        query = (
+            f"SELECT {_ENTRY} FROM entries JOIN series ON series = id WHERE vintage = ? ORDER BY id"
+        )
+        for key, name, status, failure, released, _, components, _, report in self.execute(
+            query, (number,)
+        ):
+            wanted = {"sa"} & {*components.split()}
+            figures = {x: _parsed(*self._pieces(key, x, number), periods) for x in wanted}
+            entries[name] = Entry(
+                status=status,
+                figures=figures,
+                failure=failure,
+                released=released,
+                report=json.loads(report),
+            )
+        return self._state(vintage, entries, None)
+
+    def _state(
+        self, vintage: Which, entries: dict[str, Entry], only: Collection[str] | None
+    ) -> State:
+        number, span = self.number(vintage), self._header(vintage)[1]
         decisions = {name: (what, note) for _, _, name, what, note in self.decisions(number)}
         return State(number, span, self.plan(vintage, only), entries, vintage == DRAFT, decisions)
 
@@ -215,9 +247,7 @@ class Storage:
             "component = 'sa' AND vintage BETWEEN 1 AND ? ORDER BY vintage DESC LIMIT ?",
             (name, before - 1, count),
         ).fetchall()
-        return {
-            n: _StoredFigures({"sa": self._pieces(key, "sa", n)})["sa"] for key, n in rows[::-1]
-        }
+        return {n: _parsed(*self._pieces(key, "sa", n)) for key, n in rows[::-1]}
 
     def model(self, name: str, vintage: Which) -> Spec:
         releases = self._releases(vintage)
@@ -298,8 +328,7 @@ class Storage:
             query = "SELECT release, report FROM entries WHERE vintage = ? AND series = ?"
             digest, report = self.execute(query, (number, key)).fetchone()
             if self._documents.stored(digest)["action"] != "factors":
-                raw = _StoredFigures({RAW: self._pieces(key, RAW, number)})[RAW]
-                return raw.values * scale
+                return _parsed(*self._pieces(key, RAW, number)).values * scale
             # A withdrawal says nothing of its own; the vintage that it restores does.
             query = "SELECT restores FROM origins WHERE vintage = ?"
             (restores,) = self.execute(query, (number,)).fetchone() or (None,)

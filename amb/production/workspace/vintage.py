@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.production.policies import PUBLISHED
+from amb.production.policies import PUBLISHED, Policy
 from amb.production.workspace.causes import CAUSES
 from amb.production.workspace.derived import changed_by_reconciling
 from amb.production.workspace.factor_tables import factor_table, mode_of
@@ -31,6 +31,7 @@ from amb.settings.plan import Plan
 from tramo import Span
 from tramo.errors import InputError, require_choice
 
+RECENT = 36  # periods
 TABLES = (*PUBLISHED, RAW, FORCED, RECONCILED, *FACTOR_TABLES)
 # Each column of the table of series, with what it shows where a report is silent.
 _REPORT: dict[str, Any] = {
@@ -128,7 +129,7 @@ class Vintage:
         present -= set() if self._has_forecasts() else {FORECAST, FORECAST_CALENDAR}
         return [name for name in TABLES if name in {*present, SEASONAL, CALENDAR}]
 
-    def latest(self, periods: int = 36) -> pd.DataFrame:
+    def latest(self, periods: int = RECENT) -> pd.DataFrame:
         """`series`, with each one's `latest` figure, its `growth` and a list of `recent` ones."""
         rows = []
         for name in self.series.index:
@@ -148,18 +149,25 @@ class Vintage:
     @cached_property
     def series(self) -> pd.DataFrame:
         """What this vintage did to each series, with those that need a look first."""
-        rows = {name: self._row(name, entry) for name, entry in self._state.entries.items()}
+        state = self._state
+        shared = str(Policy.of(state.plan.policy))  # once, since a policy takes long to check
+        rows = {
+            name: self._row(
+                name, entry, str(state.policy(name)) if name in state.plan.overrides else shared
+            )
+            for name, entry in state.entries.items()
+        }
         names = sorted(rows, key=lambda name: _urgency(rows[name]))
         return pd.DataFrame([rows[name] for name in names], pd.Index(names, name="series"))
 
-    def _row(self, name: str, entry: Entry) -> dict[str, Any]:
+    def _row(self, name: str, entry: Entry, policy: str) -> dict[str, Any]:
         sa = entry.figures.get("sa")
         row = {
             "status": entry.status,
             "released": entry.released or 0,
             "last": self._state.span.label(sa.stop - 1) if sa else "",
             **{key: entry.report.get(key, silent) for key, silent in _REPORT.items()},
-            "policy": str(self._state.policy(name)),
+            "policy": policy,
             "reasons": " ".join(entry.report.get("reasons", ())),
             "factors": mode_of(entry),
         }

@@ -130,21 +130,32 @@ const Charts = (() => {
       return Plotly.update(plot, { x: [x], y: [y], text: [text], textposition: [textposition] }, change, at);
     };
     if (autorange) return fit({ "yaxis.autorange": true });
+    const height = heightIn(plot.data, range);
+    return height ? fit({ "yaxis.range": height }) : null;
+  }
+
+  function heightIn(data, range) {
     const [from, to] = range.map((date) => date.slice(0, 7));
     let [low, high] = [Infinity, -Infinity];
-    for (const { x, y } of plot.data.filter((trace) => !trace.meta)) {
+    for (const { x, y } of data.filter((trace) => !trace.meta)) {
       y.forEach((value, k) => {
         if (value !== null && x[k] >= from && x[k] <= to) [low, high] = [Math.min(low, value), Math.max(high, value)];
       });
     }
     const room = 0.06 * (high - low);
-    return room > 0 ? fit({ "yaxis.range": [low - room, high + room] }) : null;
+    return room > 0 ? [low - room, high + room] : undefined;
   }
 
-  function draw(plot) {
+  // With a `range` it starts zoomed, which saves drawing it twice more.
+  function draw(plot, range) {
     if (plot.data) return;
     const { panel, diverging } = plot.description;
-    Plotly.newPlot(plot, panel.marks.flatMap((mark) => traces(mark, panel, diverging)), layout(panel), CONFIG);
+    const [data, frame] = [panel.marks.flatMap((mark) => traces(mark, panel, diverging)), layout(panel)];
+    if (range) {
+      [frame.xaxis.range, frame.yaxis.range] = [range, heightIn(data, range)];
+      for (const trace of data.filter(({ meta }) => meta)) Object.assign(trace, stacks(panel.marks[trace.meta.flags], range));
+    }
+    Plotly.newPlot(plot, data, frame, CONFIG);
     if (!overTime(panel)) return;
     plot.on("plotly_relayout", (change) => {
       if (Object.keys(change).some((key) => key.startsWith("xaxis"))) fitToView(plot);
@@ -154,10 +165,10 @@ const Charts = (() => {
   const overTime = (panel) => panel.span && panel.marks[0].kind !== "cells";
 
   function zoom(plot, years) {
-    draw(plot);
     const last = plot.description.panel.marks[0].x.at(-1);
     const range = [`${String(last.slice(0, 4) - years).padStart(4, "0")}${last.slice(4)}-01`, `${last}-15`];
-    Plotly.relayout(plot, years ? { "xaxis.range": range } : { "xaxis.autorange": true });
+    if (!plot.data) draw(plot, years ? range : undefined);
+    else Plotly.relayout(plot, years ? { "xaxis.range": range } : { "xaxis.autorange": true });
   }
 
   function zoomButtons(plots) {
@@ -187,7 +198,7 @@ const Charts = (() => {
 
   const watcher = new IntersectionObserver(
     (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target)),
-    { rootMargin: "600px" },
+    { rootMargin: "250px" },
   );
 
   function mount(holder, { panels, diverging }) {

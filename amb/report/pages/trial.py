@@ -5,17 +5,19 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from amb.assessment import battery
 from amb.production.workspace.reports import percent_of
 from amb.production.workspace.views.inspection import Inspection
 from amb.report.charts import releases as charts
 from amb.report.charts.releases import Words
 from amb.report.page import Block, Fact, Facts, Items, Table, part
 from amb.report.pages import release
+from diagnostics.outcome import Outcome
 from tramo import InputError
 
 WORDS = ("Present", "Trial")
+_CHIEF_TESTS = ("sa_seasonal", "sa_trading_days", "ljung_box", "normality")
 
 
 def blocks(series: Inspection) -> list[Block]:
@@ -61,34 +63,25 @@ def _tests(series: Inspection) -> Table:
     """Those that fail in either run, and the chief ones."""
     if not (series.result and series.old_result):
         raise InputError("One of the two runs has no model.")
-    old, new = (result.diagnostics.to_frame() for result in (series.old_result, series.result))
-    old = old.reindex(new.index)
-    fails = [table["flagged"].fillna(False).astype(bool) for table in (old, new)]
-    names = new.index[
-        fails[0]
-        | fails[1]
-        | new.index.isin(["sa_seasonal", "sa_trading_days", "ljung_box", "normality"])
-    ]
-
-    def outcome(table: pd.DataFrame, name: str, failed: bool) -> str:
-        p = table["p_value"][name]
-        shown = "" if math.isnan(p) else " (p < 0.001)" if p < 0.001 else f" (p = {p:.3f})"
-        return (
-            "not made"
-            if pd.isna(table["flagged"][name])
-            else ("fails" if failed else "passes") + shown
-        )
-
-    rows = [
-        [
-            f"{new['group'][name]}: {new['description'][name]}",
-            outcome(old, name, fails[0][name]),
-            outcome(new, name, fails[1][name]),
-        ]
-        for name in names
-    ]
-    marked = frozenset(k for k, name in enumerate(names) if fails[0][name] != fails[1][name])
+    # Not `to_frame`, whose tests of the estimates' moments would take as long as all the rest.
+    old, new = (result.diagnostics._tests for result in (series.old_result, series.result))
+    rows, marked = [], set()
+    for row in battery.rows(new):
+        outcomes = old[row.name], row.outcome
+        fails = [bool(outcome.flagged) for outcome in outcomes]
+        if fails[0] != fails[1]:
+            marked.add(len(rows))
+        if any(fails) or row.name in _CHIEF_TESTS:
+            rows.append([f"{row.group}: {row.title}", *map(_in_words, outcomes)])
     note = (
         "Tests at 5%: the chief ones, and all that fail in either run. ● marks those that differ."
     )
-    return Table("Tests", ["test", "present", "trial"], rows, [False] * 3, note, marked)
+    return Table("Tests", ["test", "present", "trial"], rows, [False] * 3, note, frozenset(marked))
+
+
+def _in_words(outcome: Outcome) -> str:
+    if outcome.flagged is None:
+        return "not made"
+    p = outcome.p_value
+    shown = "" if math.isnan(p) else " (p < 0.001)" if p < 0.001 else f" (p = {p:.3f})"
+    return ("fails" if outcome.flagged else "passes") + shown

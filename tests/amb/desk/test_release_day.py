@@ -64,6 +64,9 @@ def test_a_whole_release_equals_the_one_that_its_commands_give(desk, page, tmp_p
     page.mouse.click(*place_of(page, "#present", "2009-03"))
     expect(page.get_by_label("Drop", exact=True)).to_have_value("AO2009-03")
     expect(page.locator("#trial")).to_contain_text("Largest difference")
+    page.get_by_label("Add", exact=True).fill("LS2006-02")
+    page.keyboard.press("Enter")  # leaves the field, so that the next key is a shortcut
+    expect(page.locator("#trial-details")).to_contain_text("LS2006-02")
     page.keyboard.press("Escape")
     expect(page.locator("#trial")).to_be_hidden()
     page.mouse.click(*place_of(page, "#present", "2007-05"))

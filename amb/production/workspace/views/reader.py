@@ -21,7 +21,7 @@ from amb.production.workspace.views.bands import band_tables
 from amb.production.workspace.views.inspection import Inspection
 from amb.production.workspace.views.release_report import ReleaseReport
 from amb.production.workspace.views.workbook import write_publication
-from amb.production.workspace.vintage import Vintage
+from amb.production.workspace.vintage import RECENT, Vintage
 from amb.progress import Progress
 from amb.settings.spec import Spec
 from tramo import InputError
@@ -80,6 +80,11 @@ class Reader:
     def vintage(self, number: Which = None) -> Vintage:
         """The vintage with this number, from 1, or the "draft"; by default the last vintage."""
         return Vintage(self._read(lambda storage: storage.load(number)))
+
+    def latest(self, vintage: Which = None) -> pd.DataFrame:
+        """`Vintage.latest` less its column `factors`, without reading the whole vintage."""
+        recent = Vintage(self._read(lambda storage: storage.recent(vintage, RECENT)))
+        return recent.latest().drop(columns="factors")
 
     def model(self, series: str, vintage: Which = None) -> Spec:
         """The spec in force for a series, with its choices, coefficients and holidays fixed."""

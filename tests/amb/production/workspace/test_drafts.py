@@ -199,3 +199,14 @@ def test_data_that_join_an_edited_draft_are_searched_for_outliers(office):
     np.testing.assert_allclose(
         drafted.vintage("draft").sa["2008":], stepwise.vintage().sa["2008":], rtol=1e-4
     )
+
+
+def test_the_quick_list_is_that_of_the_whole_vintage(office):
+    workspace = office(data=TABLE[:98].assign(short=TABLE["s0"][90:]))
+    workspace.edit("s1", policy="current")
+    for end in (99, 100):
+        workspace.refresh(TABLE[:end], draft=end == 100)
+    for which in (1, None, "draft"):
+        whole = workspace.vintage(which).latest().drop(columns="factors")
+        pd.testing.assert_frame_equal(workspace.latest(which), whole, check_exact=True)
+    assert workspace.latest().loc["s1", "policy"] == "current, window=13"
