@@ -90,7 +90,7 @@ def opening(series: Inspection) -> list[Block]:
 def details(series: Inspection) -> list[Section]:
     row = series.row
     moved: list[Block] = [Text(move_in_words(row) or "No published figure moved.")]
-    if row["moved"] and series.moves[list(CAUSES)].to_numpy().any():
+    if round(row["largest_move"], 2) and series.moves[list(CAUSES)].to_numpy().any():
         moved += [part("Causes", charts.causes, series), part("Moves", _largest_moves, series)]
     if len(series.vintages.columns) > 1:
         moved.append(part("Earlier vintages", charts.vintages, series))
