@@ -48,7 +48,7 @@ def rounded_up(size: int) -> int:
 def _entries(x: Array, at: tuple[int, ...]) -> Array:
     if min(at) < 0 or at[-1] + 8 > x.shape[-1]:
         raise IndexError(f"Eight entries from {at} leave an array of the shape {x.shape}.")
-    return x[at[:-1]][at[-1] : at[-1] + 8]
+    return np.asarray(x[at[:-1]][at[-1] : at[-1] + 8])
 
 
 # What follows tells Numba the same.
