@@ -65,7 +65,7 @@ def _tests(series: Inspection) -> Table:
         raise InputError("One of the two runs has no model.")
     # Not `to_frame`, whose tests of the estimates' moments would take as long as all the rest.
     old, new = (result.diagnostics._tests for result in (series.old_result, series.result))
-    rows, marked = [], set()
+    rows, marked = list[list[str]](), set[int]()
     for row in battery.rows(new):
         outcomes = old[row.name], row.outcome
         fails = [bool(outcome.flagged) for outcome in outcomes]
