@@ -19,12 +19,13 @@ TIMERS = {
     "jdemetra": jdemetra_seconds,
     "x13": lambda y: run_x13(y).seconds,
 }
-# Everything but the regressors stays automatic.
+# Everything but the regressors and the disturbances stays automatic.
 SAME_REGRESSORS = {
     "trading_days": "six",
     "leap_year": True,
     "easter": 8,
     "outliers": "none",
+    "disturbances": "none",
     "interventions": ["AO2001-05", "LS2003-02"],
 }
 
@@ -44,15 +45,15 @@ def beside_peers(engines, count):
         print(f"\n{len(series)} series, {name}\n{table.round(1).to_string()}")
 
 
-def at_ten_times_the_length():
-    rows = {}
+def at_ten_times_the_length(title, **more):
+    rows, options = {}, SAME_REGRESSORS | more
     for length in (300, 3000):
         index = pd.period_range("1995-01", periods=length, freq="M")
         series = [case.y.set_axis(index) for case in simulated(7, 20, length=length)]
-        run_amb(series[0], **SAME_REGRESSORS)
-        seconds = np.mean([run_amb(y, **SAME_REGRESSORS).seconds for y in series])
+        run_amb(series[0], **options)
+        seconds = np.mean([run_amb(y, **options).seconds for y in series])
         tracemalloc.start()
-        amb.adjust(series[0], **SAME_REGRESSORS).bands("sa")
+        amb.adjust(series[0], **options).bands("sa")
         rows[f"{length} months"] = {
             "mean ms": 1000 * seconds,
             "peak MB": tracemalloc.get_traced_memory()[1] / 1e6,
@@ -60,7 +61,7 @@ def at_ten_times_the_length():
         tracemalloc.stop()
     table = pd.DataFrame(rows).T
     table.loc["ratio"] = table.iloc[1] / table.iloc[0]
-    print(f"\nThe same regressors\n{table.round(2).to_string()}")
+    print(f"\n{title}\n{table.round(2).to_string()}")
 
 
 def new_process():
@@ -76,7 +77,8 @@ def main():
     parser.add_argument("--count", type=int, default=40, help="of simulated series")
     args = parser.parse_args()
     beside_peers(["amb", *available(args.peers)], args.count)
-    at_ten_times_the_length()
+    at_ten_times_the_length("The same regressors")
+    at_ten_times_the_length("And noisy months", noisy_months=[12, 1, 2])
     new_process()
 
 
