@@ -5,29 +5,18 @@ from importlib import import_module
 
 import numpy as np
 
+from amb.engine import signal_errors
 from amb.engine.bands import Estimate
-from amb.engine.methods.base import Split, banded_products
+from amb.engine.methods.base import Split
 from amb.engine.preadjust import Preadjusted, calendar_effect, preadjust
+from amb.engine.signals import IN_UNITS, REMOVED, SIGNALS
 from amb.engine.zeros import are_all_closures
-from amb.limits import MAX_LAG
 from amb.series.effects import prior_terms
 from amb.series.observed import Observed
 from amb.settings.spec import Spec
 from tramo import InputError
 from tramo.arrays import Array, Flags
 from tramo.regressors.mean import Mean
-
-KEPT = ("trend", "transitory", "irregular")
-REMOVED = ("seasonal", "calendar", "stochastic_td", "prior")
-# Each series of a result, as the components that make it up.
-SIGNALS = {
-    "y": (*KEPT, *REMOVED),
-    "sa": KEPT,
-    **{name: (name,) for name in ("trend", "seasonal", "calendar", "transitory", "irregular")},
-    **{name: (name,) for name in ("stochastic_td", "prior")},
-    "calendar_adjusted": (*KEPT, "seasonal", "stochastic_td", "prior"),
-}
-IN_UNITS = ("y", "sa", "trend", "calendar_adjusted", "modelled")  # in logs the others are factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +119,7 @@ class Adjustment:
         modelled = modelled * factors
         without = modelled
         for permanent in (False, True) if self.spec.priors else ():
-            factor, amount = self._priors(permanent, horizon)
+            factor, amount = self.priors(permanent, horizon)
             without, modelled = modelled, modelled * factor + amount
             if permanent:
                 out["prior"] = join(out["prior"], less(modelled, without) / factors)
@@ -138,7 +127,7 @@ class Adjustment:
         self._put_observed(y, self.on_scale(self.observed.values))
         if closed.seasons:
             y = np.where(closed.off_season(span), modelled, y)
-        if (passing := self._passing_amount(horizon)) is not None and calendar_fit:
+        if (passing := self.passing_amount(horizon)) is not None and calendar_fit:
             factors = _sparing(factors, y, passing)
         elif passing is not None and fit.log:
             out["calendar"] = _sparing(out["calendar"], y, passing * modelled / without)
@@ -162,13 +151,13 @@ class Adjustment:
             "modelled": modelled,
         }
 
-    def _passing_amount(self, horizon: int) -> Array | None:
+    def passing_amount(self, horizon: int) -> Array | None:
         """The temporary prior amounts, if there are any."""
         if not any(prior.mode == "amount" and not prior.permanent for prior in self.spec.priors):
             return None
-        return self._priors(False, horizon)[1]
+        return self.priors(False, horizon)[1]
 
-    def _priors(self, permanent: bool, horizon: int) -> tuple[Array, Array]:
+    def priors(self, permanent: bool, horizon: int) -> tuple[Array, Array]:
         """Factors and amounts. A closed season has none: they belong to what it holds."""
         span = self.observed.span.extended(horizon)
         factor, amount = prior_terms(self.spec.priors, permanent, span)
@@ -204,80 +193,7 @@ class Adjustment:
         self, name: str, horizon: int = 0, lags: int = 0, classical: bool = False
     ) -> Estimate:
         """One of `SIGNALS`, or "modelled", with its error covariances up to `lags`."""
-        fit, signal = self.preadjusted.fit, "y" if name == "modelled" else name
-        share = fit.share([r for r in fit.regressors if r.component in SIGNALS[signal]])
-        if "irregular" in SIGNALS[signal] and name != "modelled":
-            # A value that was set aside is known, and its excess belongs to the irregular.
-            share[: len(fit.sample.gaps)] = self._known(0)[fit.sample.gaps]
-        covariances = self.split(horizon).errors.covariances(
-            self.parts(signal), share, lags, classical
-        )
-        if self.preadjusted.closed.seasons and name in ("sa", "trend", "seasonal"):
-            covariances = self._with_scaling(covariances, name, share, classical)
-        if self.preadjusted.calendar_fit:
-            covariances = self._with_calendar_factors(covariances, name, horizon, classical)
-        if signal == "y" and self.spec.priors:
-            covariances = covariances * banded_products(self._prior_slope(horizon)[None], lags)
-        if (weight := self._share_at_stake(name, horizon)) is not None:
-            covariances = covariances * banded_products(weight[None], lags)
-        freedom = None if classical else fit.freedom
-        values, log = self.values(horizon), self.is_factor(name)
-        if log and not fit.log and self.split().pseudo_additive:
-            log = False  # the errors are in levels, and a factor is a ratio to the trend
-            if name in SIGNALS["y"] and name != "trend":
-                covariances = covariances * banded_products(1 / values["trend"][None], lags)
-        scale = self.spec.scale if name in IN_UNITS else None
-        return Estimate(values[name], covariances, log, freedom, scale)
-
-    def _with_scaling(self, covariances: Array, name: str, share: Array, classical: bool) -> Array:
-        """Those of e - w'e, where w holds each open period's share of the seasonal factors.
-
-        Beside closed seasons the factors are scaled to average 1, which cancels the error that all
-        periods have in common. A forecast takes the last year's covariances with that error.
-        """
-        n, period = self.observed.span.length, self.observed.span.period
-        if n > MAX_LAG:  # it takes an n x n matrix; without it the bands are only too wide
-            return covariances
-        time = np.arange(n)
-        weights = self.values()["seasonal"] * self.preadjusted.seen * (time < n // period * period)
-        weights /= weights.sum()
-        banded = self.split().errors.covariances(self.parts(name), share, n - 1, classical)
-        common = banded[abs(time[:, None] - time), np.maximum.outer(time, time)] @ weights
-        common -= weights @ common / 2
-        common = np.append(common, np.resize(common[-period:], covariances.shape[1] - n))
-        out = covariances.copy()
-        for lag, row in enumerate(out):
-            row[lag:] -= common[lag:] + common[: len(row) - lag]
-        return out
-
-    def _prior_slope(self, horizon: int) -> Array:
-        """How y moves with the series that was modelled, on the scale of the fit."""
-        fit, y = self.preadjusted.fit, self.on_scale(self.values(horizon)["modelled"])
-        inner, inner_amount = self._priors(False, horizon)
-        outer, outer_amount = self._priors(True, horizon)
-        if not fit.log:
-            return inner * outer
-        amount = inner_amount * outer + outer_amount
-        return 1 - np.divide(amount, y, out=np.zeros(len(y)), where=amount != 0)
-
-    def _share_at_stake(self, name: str, horizon: int) -> Array | None:
-        """How much of the model's error a series has: none of it is in a known amount or a 0."""
-        if name in ("y", "modelled", "trend", "transitory"):
-            return None
-        closed, passing, share = self.preadjusted.closed, self._passing_amount(horizon), None
-        if self.preadjusted.fit.log and passing is not None:
-            whole = self.on_scale(self.values(horizon)["sa"])
-            share = 1 - np.divide(passing, whole, out=np.zeros(len(whole)), where=whole != 0)
-        if closed and name != "irregular" and (name in IN_UNITS or not self.is_factor(name)):
-            shut = closed.in_closure(self.observed.span.extended(horizon))
-            share = np.where(shut, 0.0, 1.0 if share is None else share)
-        return share
-
-    def _known(self, horizon: int) -> Flags:
-        known = ~np.isnan(self.observed.values)
-        if self.preadjusted.closed.seasons:
-            known &= ~self.preadjusted.closed.off_season(self.observed.span)
-        return np.append(known, np.zeros(horizon, bool))
+        return signal_errors.estimate(self, name, horizon, lags, classical)
 
     @property
     def negative(self) -> Flags:
@@ -285,30 +201,6 @@ class Adjustment:
         values = self.values()
         below: Flags = values["sa"] < -1e-9 * np.abs(values["y"]).max()
         return below & (below.any() and values["y"].any() and not (self.observed.values < 0).any())
-
-    def _with_calendar_factors(
-        self, covariances: Array, name: str, horizon: int, classical: bool
-    ) -> Array:
-        """Adds the error of a mixed model's calendar factors D, to first order.
-
-        Where y is known, y / D passes it to the irregular; elsewhere it is part of y's own error.
-        """
-        fit, values = self.preadjusted.calendar_fit, self.values(horizon)
-        assert fit is not None
-        lags, known = len(covariances) - 1, self._known(horizon)
-        if name in ("y", "modelled"):
-            covariances = covariances * banded_products(values["calendar"][None], lags)
-            weight = values["y"] * ~known
-        elif "irregular" in SIGNALS[name]:
-            passing = self._passing_amount(horizon)
-            weight = (values["calendar_adjusted"] - (0.0 if passing is None else passing)) * known
-        else:
-            weight = np.full(len(known), float(name == "calendar"))
-        if classical or not weight.any():
-            return covariances
-        share = fit.share([r for r in fit.regressors if r.component == "calendar"])
-        rows = (fit.beta_root.T * share) @ fit.design(horizon)
-        return covariances + banded_products(rows * weight, lags)
 
 
 def run(observed: Observed, spec: Spec) -> Adjustment:

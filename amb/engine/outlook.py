@@ -18,9 +18,10 @@ import pandas as pd
 from scipy.special import stdtr
 
 from amb.engine import bands
-from amb.engine.adjustment import IN_UNITS, SIGNALS, Adjustment, run
+from amb.engine.adjustment import Adjustment, run
 from amb.engine.bands import Estimate
 from amb.engine.freezing import frozen_spec
+from amb.engine.signals import IN_UNITS, SIGNALS
 from amb.limits import MAX_LAG
 from amb.progress import track
 from amb.series.dates import period_index

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.engine.adjustment import KEPT, Adjustment
+from amb.engine.adjustment import Adjustment
 from amb.engine.bands import band
 from amb.engine.effects import regressors
 from amb.engine.second_runs import against_negatives, close_calls
+from amb.engine.signals import KEPT
 from seats.allocation import allocate
 from tramo.arrays import Array
 from tramo.regressors.tabulated import Tabulated

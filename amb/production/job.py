@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from amb.engine.adjustment import SIGNALS
 from amb.engine.bands import band
+from amb.engine.signals import SIGNALS
 from amb.production.measures import distance
 from amb.production.workers import Failure, attempt
 from amb.results.pipeline import adjust

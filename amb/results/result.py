@@ -11,12 +11,13 @@ import pandas as pd
 import seats
 from amb import door
 from amb.engine import bands
-from amb.engine.adjustment import SIGNALS, Adjustment
+from amb.engine.adjustment import Adjustment
 from amb.engine.bands import Estimate
 from amb.engine.cycle import cycle_estimate
 from amb.engine.effects import effects, regressors
 from amb.engine.freezing import frozen_spec
 from amb.engine.remarks import remarks, working_day_effect
+from amb.engine.signals import SIGNALS
 from amb.limits import MAX_HORIZON
 from amb.results.model import Model
 from amb.results.showing import ShownSeries

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
 
-from amb.engine.adjustment import IN_UNITS, KEPT, Adjustment
+from amb.engine.adjustment import Adjustment
 from amb.engine.bands import require_count
 from amb.engine.methods.base import correct_bias
+from amb.engine.signals import IN_UNITS, KEPT
 from amb.results.result import Result
 from seats.component import Component
 from seats.extraction import extract

@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 from numba.core import caching, config, errors
 
-from tramo import jit
+from tramo import jit, kernel_cache
 
 
 def double(x):
@@ -86,7 +86,7 @@ def test_a_full_disk_is_said_once(monkeypatch, caplog):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left")
 
-    jit._say_not_kept.cache_clear()
+    kernel_cache._say_not_kept.cache_clear()
     monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full)
     assert not loaded_from_cache()
     assert not loaded_from_cache()

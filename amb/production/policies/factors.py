@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from amb.engine.adjustment import REMOVED, Adjustment
+from amb.engine.adjustment import Adjustment
+from amb.engine.signals import REMOVED
 from amb.series.effects import Prior, prior_terms
 from tramo import Span
 from tramo.arrays import Array

@@ -3,7 +3,8 @@
 import numpy as np
 
 from amb.engine import bands
-from amb.engine.adjustment import SIGNALS, Adjustment
+from amb.engine.adjustment import Adjustment
+from amb.engine.signals import SIGNALS
 from amb.report.chart import (
     BLUE,
     GREEN,
