@@ -114,6 +114,15 @@ class SeasonalBreak:
 Disturbance = Turbulence | NoisySeasons | VolatilityChange | SeasonalBreak
 
 
+def same_event(one: Disturbance, other: Disturbance, period: int) -> bool:
+    """Whether the two describe one event: stretches that overlap, or dates within a year."""
+    if isinstance(one, Turbulence) and isinstance(other, Turbulence):
+        return max(one.first, other.first) <= min(one.last or math.inf, other.last or math.inf)
+    if isinstance(one, NoisySeasons) or isinstance(other, NoisySeasons):
+        return type(one) is type(other)
+    return type(one) is type(other) and abs(one.first - other.first) < period
+
+
 def shows_in(disturbance: Disturbance, span: Span) -> bool:
     if isinstance(disturbance, NoisySeasons):
         return True

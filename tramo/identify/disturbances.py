@@ -15,6 +15,7 @@ from tramo.disturbances.kinds import (
     SeasonalBreak,
     Turbulence,
     VolatilityChange,
+    same_event,
 )
 from tramo.fit import Fit, refit
 from tramo.identify import outliers
@@ -119,7 +120,7 @@ def _promising(fit: Fit, found: list[Outlier], request: Request) -> list[Sign]:
         for sign in signs(fit, found)
         if sign.gain > PROMISING * price(sign.disturbance)
         and type(sign.disturbance) in request.sought
-        and not any(_clashes(sign.disturbance, other, period) for other in present)
+        and not any(same_event(sign.disturbance, other, period) for other in present)
     ]
     return sorted(hints, key=lambda sign: price(sign.disturbance) - sign.gain)
 
@@ -137,12 +138,6 @@ def _recurs(cluster: list[Outlier], found: list[Outlier], period: int) -> bool:
     """Whether it could be a habit of its season: most of it is whole years from other outliers."""
     seasons = Counter(first % period for first in {outlier.first for outlier in found})
     return 2 * sum(seasons[outlier.first % period] > 1 for outlier in cluster) >= len(cluster)
-
-
-def _clashes(new: Disturbance, old: Disturbance, period: int) -> bool:
-    if isinstance(new, NoisySeasons) or isinstance(old, NoisySeasons):
-        return type(new) is type(old)
-    return type(new) is type(old) and abs(new.first - old.first) < period
 
 
 def _with_sign(fit: Fit, sign: Sign, request: Request) -> Fit:

@@ -1,6 +1,5 @@
 """A change of the user's spec, made to the model in force without identifying it again."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any
@@ -10,7 +9,7 @@ from amb.engine.fitting.mixed import level_spec, log_spec
 from amb.settings.disturbances import KINDS
 from amb.settings.spec import Spec
 from tramo import InputError, Span
-from tramo.disturbances.kinds import Disturbance, NoisySeasons, Turbulence
+from tramo.disturbances.kinds import Disturbance, Turbulence, same_event
 from tramo.regressors.outliers import Outlier
 
 # Choices of a model that mean nothing once another setting has changed.
@@ -106,17 +105,8 @@ def _still_found(model: Spec, old: Spec, new: Spec, span: Span) -> list[Disturba
         for one in stated(model, span)
         if one not in before
         and (type(one) in sought(new) or not narrowed)
-        and not any(_rivals(one, other, span) for other in after - before)
+        and not any(same_event(one, other, span.period) for other in after - before)
     ]
-
-
-def _rivals(one: Disturbance, other: Disturbance, span: Span) -> bool:
-    """Whether the two describe one event: stretches that overlap, or dates within a year."""
-    if isinstance(one, Turbulence) and isinstance(other, Turbulence):
-        return max(one.first, other.first) <= min(one.last or math.inf, other.last or math.inf)
-    if isinstance(one, NoisySeasons) or isinstance(other, NoisySeasons):
-        return type(one) is type(other)
-    return type(one) is type(other) and abs(one.first - other.first) < span.period
 
 
 def _within(name: str, stretch: Turbulence, span: Span) -> bool:
