@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import count
 from operator import is_
 
 import numpy as np
@@ -11,7 +12,7 @@ from tramo.arima.estimation import Optimum, Parameters, optimise
 from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks, coloured, profile_of
+from tramo.disturbances.covariance import Shocks
 from tramo.disturbances.kinds import Disturbances
 from tramo.lazy import cached_property
 from tramo.regressors.base import Regressor
@@ -22,7 +23,7 @@ from tramo.sample import Sample
 ROUGHLY = 0.02
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # a search makes dozens, and a frozen one takes four times as long to make
 class Fit:
     """The regression by generalised least squares under the ARMA coefficients of `model`."""
 
@@ -32,6 +33,20 @@ class Fit:
     rows: Array
     calm: Whitener  # of the model without the disturbances
     regression: Regression
+    # Differenced observations less coefficients, the ARMA and variance ones too.
+    degrees_of_freedom: int = field(init=False)
+    # Of the innovations, corrected for degrees of freedom; never below rounding.
+    variance: float = field(init=False)
+    exact: bool = field(init=False)  # nothing but rounding is left to explain
+
+    def __post_init__(self) -> None:
+        sample, (rows, m) = self.sample, self.rows.shape
+        free = len(self.model.coefficients) + len(sample.disturbances.values)
+        if sample.fixed:
+            free -= len(sample.fixed.keys() & (*named(self.model), *sample.disturbances.names))
+        self.degrees_of_freedom = freedom = m - (rows - 1) - free
+        self.variance = max(self.regression.ssq / max(freedom, 1), sample.rounding)
+        self.exact = self.variance <= sample.rounding
 
     @classmethod
     def of(
@@ -72,25 +87,6 @@ class Fit:
         found = regress(sample.whitener(model, calm), self.rows, sample.likelihood_gaps)
         return Fit(sample, model, self.regressors, self.rows, calm, found)
 
-    @cached_property
-    def degrees_of_freedom(self) -> int:
-        """Differenced observations less coefficients, the ARMA and variance ones too."""
-        sample, (count, m) = self.sample, self.rows.shape
-        free = len(self.model.coefficients) + len(sample.disturbances.values)
-        if sample.fixed:
-            free -= len(sample.fixed.keys() & (*named(self.model), *sample.disturbances.names))
-        return int(m - (count - 1) - free)
-
-    @cached_property
-    def variance(self) -> float:
-        """Of the innovations, corrected for degrees of freedom; never below rounding."""
-        return max(self.regression.ssq / max(self.degrees_of_freedom, 1), self.sample.rounding)
-
-    @property
-    def exact(self) -> bool:
-        """Whether nothing but rounding is left to explain."""
-        return self.variance <= self.sample.rounding
-
     @property
     def loglik(self) -> float:
         """-(m log(2 pi SSQ / m) + m + log|Omega|) / 2, kept finite for an exact fit."""
@@ -101,21 +97,20 @@ class Fit:
     @cached_property
     def row_of(self) -> dict[str, int]:
         """Where each estimated coefficient stands in the regression."""
-        names = (n for r in self.regressors for n in r.names if n not in self.sample.fixed)
-        return {name: row for row, name in enumerate(names, len(self.sample.gaps))}
+        fixed = self.sample.fixed
+        names = [name for r in self.regressors for name in r.names if name not in fixed]
+        return dict(zip(names, count(len(self.sample.gaps))))
 
     @cached_property
     def t_values(self) -> dict[str, float]:
         """Of each estimated regression coefficient; 0 for a collinear one."""
-        root = self.regression.root
-        errors = np.sqrt(self.variance * np.vecdot(root, root)).tolist()
-        beta = self.regression.beta.tolist()
-        return {n: beta[j] / errors[j] if errors[j] else 0.0 for n, j in self.row_of.items()}
+        ratios, deviation = self.regression.ratios.tolist(), math.sqrt(self.variance)
+        return {name: ratios[row] / deviation for name, row in self.row_of.items()}
 
     @cached_property
     def corrected(self) -> Array:
         """The differenced series less all regression effects, as one row."""
-        return self.rows[-1:] - self.regression.beta @ self.rows[:-1]
+        return self.rows[-1:] - np.dot(self.regression.beta, self.rows[:-1])  # type: ignore[no-any-return]
 
     @cached_property
     def calmed(self) -> Array:
@@ -124,14 +119,14 @@ class Fit:
         The fast likelihood of a calm series can then compare models: the residuals are white
         under the right one, so its score has mean zero there.
         """
-        if not self.sample.disturbances:
+        if not self.sample.disturbances.each:
             return self.corrected
-        return coloured(self.calm, self.regression.residuals)
+        return self.calm.coloured(self.regression.residuals)
 
     def shocks(self, series: Array) -> Shocks:
         """The disturbances' shocks in a differenced series, which is given as one row."""
         span, dual = self.sample.span, self.regression.whitener.solve(series)
-        return Shocks.of(span, self.model, profile_of(self.sample.disturbances, span), dual)
+        return Shocks.of(span, self.model, self.sample.profile, dual)
 
     def linearised(self) -> Array:
         """The transformed series with its gaps estimated, less all effects but the mean."""
@@ -160,7 +155,7 @@ def climb(fit: Fit, orders: Orders, start: Mapping[str, float] | None = None) ->
     series needs whitening at each step.
     """
     parameters = Parameters.of(orders, fit.model.period, fit.sample.fixed)
-    x = parameters.encode(named(fit.model) if start is None else start)
+    x = parameters.point(fit.model) if start is None else parameters.encode(start)
     return optimise(parameters, x, fit.calmed, tolerance=ROUGHLY, iterations=25)
 
 

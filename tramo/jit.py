@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba import types
+from numba.core import cgutils, event
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
@@ -45,15 +46,16 @@ def kernel(function: Callable[P, R], **options: Any) -> Callable[P, R]:
 def compact(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel whose loops are short or use `tramo.lanes`, and so are compiled as they stand.
 
-    Unrolling such loops would double both their time and that of compiling them.
+    Unrolling such loops would double both their time and that of compiling them. No index of an
+    entry may be negative, which makes both quicker again; NUMBA_BOUNDSCHECK=1 finds one that is.
     """
-    return kernel(function, pipeline_class=_CompactCompiler)
+    return kernel(function, pipeline_class=_CompactCompiler, no_rewrites=True)
 
 
 def inner(function: Callable[P, R]) -> Callable[P, R]:
     """A part of a compact kernel. Called from Python, it is interpreted."""
     vars(function)["amb_sources"] = sources(function)
-    register = register_jitable(**_OPTIONS, pipeline_class=_CompactCompiler)
+    register = register_jitable(**_OPTIONS, pipeline_class=_CompactCompiler, no_rewrites=True)
     return cast("Callable[P, R]", register(function))
 
 
@@ -66,6 +68,39 @@ class _CompactLower(Lower):  # type: ignore[misc]
     def pre_lower(self) -> None:
         super().pre_lower()
         self.function.attributes.add("optsize")
+
+    def lower_getitem(self, result: Any, call: Any, array: Any, index: Any, signature: Any) -> Any:
+        if (entry := self._entry(array, index)) is None:
+            return super().lower_getitem(result, call, array, index, signature)
+        return self.context.unpack_value(self.builder, result, entry)
+
+    def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
+        if (entry := self._entry(array, index)) is None:
+            return super().lower_setitem(array, index, value, signature)
+        kind = self.typeof(array.name).dtype
+        return self.context.pack_value(self.builder, kind, self._cast_var(value, kind), entry)
+
+    def _entry(self, array: Any, index: Any) -> Any:
+        """The address that `index` names, if that is one entry of a contiguous array."""
+        kind, by = self.typeof(array.name), self.typeof(index.name)
+        kinds = list(by) if isinstance(by, types.BaseTuple) else [by]
+        whole = all(types.unliteral(one) == types.int64 for one in kinds)
+        if not (whole and getattr(kind, "layout", "") == "C" and len(kinds) == kind.ndim):
+            return None
+        at = self.loadvar(index.name)
+        places = [at] if kinds == [by] else cgutils.unpack_tuple(self.builder, at)
+        return address(self.context, self.builder, kind, self.loadvar(array.name), places)
+
+
+def address(context: Any, builder: Any, kind: Any, array: Any, places: list[Any]) -> Any:
+    """The instructions that find an entry of a contiguous array."""
+    field, offset = context.data_model_manager[kind].get_field_position, None
+    for axis, place in enumerate(places):
+        size = builder.extract_value(array, [field("shape"), axis])
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, place, size, axis)
+        offset = builder.add(builder.mul(offset, size), place) if axis else place
+    return builder.gep(builder.extract_value(array, field("data")), [offset], inbounds=True)
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

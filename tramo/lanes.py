@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from tramo.arrays import Array
-from tramo.jit import inner
+from tramo.jit import address, inner
 
 
 def eight(x: Array, *at: int) -> Array:
@@ -40,6 +40,10 @@ def total(values: Array) -> float:
     return float(values.sum())
 
 
+def leading(values: Array) -> float:
+    return float(values[0])
+
+
 @inner
 def rounded_up(size: int) -> int:
     return (size + 7) // 8 * 8
@@ -59,20 +63,28 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 
 _LANES, _VECTOR = _Lanes("eight float64"), ir.VectorType(ir.DoubleType(), 8)
-_INDICES = types.VarArg(types.Integer)
+_INDICES, _FIRST = types.VarArg(types.Integer), ir.IntType(32)(0)
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
 def _is_place(x: Any, *at: Any) -> bool:
-    return bool(x.layout == "C" and x.dtype == types.float64 and x.ndim == sum(map(bool, at)))
+    places = [types.unliteral(place) for place in at if place]
+    return bool(x.layout == "C" and x.dtype == types.float64 and places == [types.int64] * x.ndim)
 
 
 def _pointer(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    array = context.make_array(kinds[0])(context, builder, values[0])
-    pairs = zip(values[1:], kinds[1:], strict=True)
-    at = [context.cast(builder, value, kind, types.intp) for value, kind in pairs]
-    entry = cgutils.get_item_pointer(context, builder, kinds[0], array, at)
+    entry = address(context, builder, kinds[0], values[0], list(values[1:]))
     return builder.bitcast(entry, _VECTOR.as_pointer())
+
+
+def _sum(builder: Any, left: Any, right: Any, negated: bool = False) -> Any:
+    """A product that is added in the same expression is rounded once, where a processor can."""
+    if getattr(right, "opname", "") != "fmul":
+        return builder.fsub(left, right) if negated else builder.fadd(left, right)
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+    fused = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v8f64")
+    first, second = right.operands
+    return builder.call(fused, [builder.fneg(first) if negated else first, second, left])
 
 
 def _typed(function: Any, typer: Callable[..., Any]) -> None:
@@ -84,6 +96,10 @@ _typed(put, lambda values, x, i, j=None, k=None: types.none if _is_place(x, i, j
 _typed(add, lambda values, x, i, j=None, k=None: types.none if _is_place(x, i, j, k) else None)
 _typed(zeros, lambda: _LANES)
 _typed(total, lambda values: types.float64)
+_typed(leading, lambda values: types.float64)
+lower_builtin(leading, _Lanes)(
+    lambda context, builder, signature, values: builder.extract_element(values[0], _FIRST)
+)
 lower_builtin(zeros)(lambda *_: ir.Constant(_VECTOR, [0.0] * 8))
 
 
@@ -101,7 +117,7 @@ def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(add, _Lanes, types.Array, _INDICES)  # type: ignore[untyped-decorator]
 def _add(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = _pointer(context, builder, signature.args[1:], values[1:])
-    builder.store(builder.fadd(builder.load(pointer, align=8), values[0]), pointer, align=8)
+    builder.store(_sum(builder, builder.load(pointer, align=8), values[0]), pointer, align=8)
     return context.get_dummy_value()
 
 
@@ -117,10 +133,12 @@ def _arithmetic(operation: Any, instruction: str) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right = values
         if signature.args[0] != _LANES:
-            first = builder.insert_element(ir.Constant(_VECTOR, None), left, ir.IntType(32)(0))
+            first = builder.insert_element(ir.Constant(_VECTOR, None), left, _FIRST)
             everywhere = ir.Constant(ir.VectorType(ir.IntType(32), 8), None)
             left = builder.shuffle_vector(first, first, everywhere)
-        return getattr(builder, instruction)(left, right)
+        if instruction == "fmul":
+            return builder.fmul(left, right)
+        return _sum(builder, left, right, instruction == "fsub")
 
     _typed(operation, lambda a, b: _LANES if b == _LANES and a in (b, types.float64) else None)
     lower_builtin(operation, _Lanes, _Lanes)(lower)

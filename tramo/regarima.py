@@ -12,7 +12,7 @@ from tramo.arima.filters import difference
 from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks, profile_of
+from tramo.disturbances.covariance import Shocks
 from tramo.disturbances.estimation import estimate
 from tramo.disturbances.kinds import Disturbance, Disturbances, VolatilityChange, shows_in
 from tramo.errors import InputError
@@ -157,11 +157,12 @@ class RegArima:
     @cached_property
     def shocks(self) -> Shocks | None:
         """Those of the disturbances. Like outliers, they are taken out and put back."""
-        found, span, model = self.sample.disturbances, self.span, self.model
-        if not found:
+        span, model, fit = self.span, self.model, self.estimation
+        if not self.sample.disturbances:
             return None
-        dual = self.sample.whitener(model).solve(difference(model.delta, self.rough[None]))
-        return Shocks.of(span, model, profile_of(found, span), dual)
+        own = fit.regression.whitener if fit.sample is self.sample else self.sample.whitener(model)
+        dual = own.solve(difference(model.delta, self.rough[None]))
+        return Shocks.of(span, model, self.sample.profile, dual)
 
     @cached_property
     def stochastic(self) -> Array:
@@ -223,7 +224,7 @@ def _estimate(fit: Fit, request: Request) -> tuple[Fit, Optimum, dict[str, float
     prior = seasonal_ma_prior(orders) if request.shrinkage else (0.0, 0.0)
     parameters = Parameters.of(orders, sample.span.period, sample.fixed, prior)
     given = request.orders.settled and request.start.keys() >= set(orders.coefficient_names)
-    start = parameters.encode(request.start if given else named(fit.model))
+    start = parameters.encode(request.start) if given else parameters.point(fit.model)
     if fit.exact:
         size = len(start)
         held = replace(parameters, free=np.zeros(size, bool))

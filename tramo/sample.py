@@ -12,9 +12,10 @@ from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array, Integers
 from tramo.conventions import OURS, Conventions
-from tramo.disturbances.covariance import disturbed
+from tramo.disturbances.covariance import disturbed, profile_of
 from tramo.disturbances.kinds import CALM, Disturbances
 from tramo.errors import InputError
+from tramo.lazy import cached_property
 from tramo.regressors.base import Regressor
 from tramo.regressors.tabulated import Tabulated
 from tramo.span import Span
@@ -76,15 +77,21 @@ class Sample:
 
     def disturbed(self, disturbances: Disturbances) -> "Sample":
         other = object.__new__(Sample)
-        vars(other).update(vars(self), disturbances=disturbances)
+        (own := vars(other)).update(vars(self), disturbances=disturbances)
+        own.pop("profile", None)
         return other
+
+    @cached_property
+    def profile(self) -> Array:
+        """The variances of the disturbances."""
+        return profile_of(self.disturbances, self.span)
 
     def whitener(self, model: Sarima, calm: Whitener | None = None) -> Whitener:
         """Of the differenced series under `model` and the disturbances; `calm` is without them."""
         calm = calm or Whitener.of(model, self.span.length - len(model.delta) + 1)
-        return disturbed(calm, model, self.disturbances, self.span) if self.disturbances else calm
+        return disturbed(calm, model, self.profile) if self.disturbances.each else calm
 
-    @property
+    @cached_property
     def likelihood_gaps(self) -> int:
         """How many leading rows the likelihood treats as missing values."""
         return len(self.gaps) if self.conventions.exact_gaps else 0
@@ -105,7 +112,7 @@ class Sample:
         """Differenced: the gaps' impulses, the free regressors, the series less fixed effects."""
         known = self._differenced.setdefault((model.d, model.seasonal_d), {})
         own = (known.get(id(None)) or self._remember(None, model)).free
-        blocks, series = [own[:-1]], own[-1:]
+        blocks, series = ([own[:-1]], own[-1:]) if len(own) > 1 else ([], own)
         for regressor in regressors:
             _, free, effect = known.get(id(regressor)) or self._remember(regressor, model)
             blocks.append(free)
@@ -127,7 +134,7 @@ class Sample:
             and np.abs(free).max() < RESOLUTION * np.abs(rows).max()
         ):
             free[:] = 0.0  # the differences leave only its rounding
-        if regressor is not None and self.fixed.keys() & regressor.names:
+        if regressor is not None and self.fixed and self.fixed.keys() & regressor.names:
             effect = np.array([self.fixed.get(name, 0.0) for name in regressor.names]) @ free
             free = free[[name not in self.fixed for name in regressor.names]]
         entry = _Differenced(regressor, free, effect)

@@ -79,7 +79,7 @@ def _seasonal_posterior(fitted: RegArima) -> tuple[Array, Array]:
             parameters.orders, period, parameters.fixed, SEASONAL_MA_FOR_BANDS
         )
     others = optimum.x.tolist()[:-1]
-    costs = np.array([parameters.cost(np.array([*others, x]), fit.calmed) for x in grid.tolist()])
+    costs = parameters.costs(np.array([[*others, x] for x in grid.tolist()]), fit.calmed)
     weights = np.exp(costs.min() - costs)
     return grid, weights / weights.sum()
 

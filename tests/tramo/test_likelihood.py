@@ -127,7 +127,9 @@ def test_filters_match_their_matrices():
     delta, rows = np.array([1.0, -1, 0, 0, -1, 1]), np.random.default_rng(7).random((2, 20))
     matrix = dense.difference_matrix(delta, 20)
     assert filters.difference(delta, rows) == pytest.approx(rows @ matrix.T)
-    assert filters.difference_transposed(delta, rows[:, 5:]) == pytest.approx(rows[:, 5:] @ matrix)
+    whitener = Whitener.of(MODELS["largest"], 15)
+    transposed = whitener.transposed(rows[:, 5:].copy(), delta)[:, :2]
+    assert transposed.T == pytest.approx(rows[:, 5:] @ whitener.whiten(matrix.T).T)
     solved = rows.copy()
     filters.solve_forward(delta, solved, 5)
     assert solved @ matrix.T == pytest.approx(rows[:, 5:])

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate, compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from tramo.arima.maximisation import maximise
+from tramo.arima.maximisation import costs, maximise
 from tramo.arima.model import Orders, Sarima
 from tramo.arima.polynomials import from_partials, is_stable, to_partials
 from tramo.arrays import Array, Flags, Integers
@@ -33,12 +33,15 @@ class Parameters:
     orders: Orders
     period: int
     layout: Integers
-    plain: Flags
     free: Flags
     bounds: Array
     prior: Array  # a `Beta` for each parameter
     fixed: Mapping[str, float]
     parts: tuple[tuple[slice, bool], ...]  # where each polynomial lies, and whether it is plain
+    limits: Array = field(init=False)  # `free`, `bounds` and `prior`, as the kernels take them
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "limits", np.column_stack([self.free, self.bounds, self.prior]))
 
     @staticmethod
     def of(
@@ -51,12 +54,17 @@ class Parameters:
     def encode(self, start: Mapping[str, float]) -> Array:
         """A feasible point near `start`; a coefficient that it lacks begins at zero."""
         names = self.orders.coefficient_names
-        if len(names) == len(self.parts) and not self.fixed:  # each is its own reflection
-            return np.array([_inside(start.get(name, 0.0)) for name in names], dtype=float)
         x: list[float] = []
         for part, plain in self.parts:
             x += self._encode(names[part], start, plain)
         return np.array(x, dtype=float)
+
+    def point(self, model: Sarima) -> Array:
+        """As `encode`, for a model of these orders."""
+        values = model.coefficients
+        if len(values) == len(self.parts) and not self.fixed:  # each is its own reflection
+            return np.array([x if -BOUND < x < BOUND else _inside(x) for x in values])
+        return self.encode(dict(zip(self.orders.coefficient_names, values, strict=True)))
 
     def extending(self, nested: "Optimum") -> Array:
         """The optimum of a model with one regular coefficient less, as a point of this one."""
@@ -89,19 +97,17 @@ class Parameters:
 
     def decode(self, x: Array) -> Sarima:
         values = x.tolist()
-        for part, plain in self.parts:
+        for part, plain in self.parts if len(values) > len(self.parts) else ():
             if part.stop - part.start > 1 and not plain:
                 values[part] = from_partials(values[part])
         if self.fixed or not math.isfinite(sum(values)):
             return Sarima.from_orders(self.period, self.orders, values)
         return Sarima.unchecked(self.period, self.orders, tuple(values))
 
-    def cost(self, x: Array, series: Array) -> float:
-        """As that of an `Optimum`, for a series without regressors."""
-        held = np.zeros(len(x), bool)
-        return maximise(
-            x, self.layout, self.plain, *_CALM, held, self.bounds, self.prior, series, 0, 0.0, 0
-        )[1]
+    def costs(self, points: Array, series: Array) -> Array:
+        """As that of an `Optimum` for each row of `points`, for a series without regressors."""
+        tables = np.zeros((len(points), 0, 3), np.int64)
+        return costs(points, self.layout, tables, _CALM[1], self.limits, series)
 
 
 @lru_cache(maxsize=512)
@@ -121,8 +127,8 @@ def _parameters(
         bounds[part] = max(3, math.comb(size, size // 2))  # no stable polynomial has a larger one
     if len(free) and free[-1]:
         prior[-1] = last_prior
-    layout = np.array([p, q, seasonal_p, seasonal_q, period])
-    return Parameters(orders, period, layout, plain, free, bounds, prior, fixed, parts)
+    layout = np.array([p, q, seasonal_p, seasonal_q, period, *plain])
+    return Parameters(orders, period, layout, free, bounds, prior, fixed, parts)
 
 
 def _unstable(fixed: Mapping[str, float]) -> InputError:
@@ -180,9 +186,7 @@ def optimise(
     iterations: int = ITERATIONS,
 ) -> Optimum:
     """Climbs from `start`, with the coefficients of the regressors in `rows` concentrated out."""
-    s = parameters
     x, cost, curvature, converged = maximise(
-        start, s.layout, s.plain, *_CALM, s.free, s.bounds, s.prior,
-        rows, gaps, tolerance, iterations,
-    )  # fmt: skip
+        start, parameters.layout, *_CALM, parameters.limits, rows, gaps, tolerance, iterations
+    )
     return Optimum(parameters, x, cost, curvature, converged, x.tolist() != start.tolist())

@@ -34,15 +34,10 @@ def solve_forward(polynomial: Array, rows: Array, first: int) -> None:
             total = rows[row, t]
             # The nearest lag comes last, since only it must wait for the step before.
             for lag in range(min(len(polynomial) - 1, t), 0, -1):
-                total -= polynomial[np.uint64(lag)] * rows[row, np.uint64(t - lag)]
+                total -= polynomial[lag] * rows[row, t - lag]
             rows[row, t] = total
 
 
 def difference(delta: Array, rows: Array) -> Array:
     """delta(B) x for the periods at which all its lags exist."""
     return convolve(delta, rows, len(delta) - 1, rows.shape[1] - len(delta) + 1)
-
-
-def difference_transposed(delta: Array, rows: Array) -> Array:
-    """The transpose of `difference`: it lengthens the rows again."""
-    return convolve(delta[::-1].copy(), rows, 0, rows.shape[1] + len(delta) - 1)

@@ -27,7 +27,7 @@ def dot(a: Array, b: Array) -> float:
     for t in range(0, whole, 8):
         sums += eight(a, t) * eight(b, t)
     for t in range(whole, len(a)):
-        rest += a[np.uint64(t)] * b[np.uint64(t)]
+        rest += a[t] * b[t]
     return total(sums) + rest
 
 
@@ -37,7 +37,7 @@ def subtract(target: Array, multiple: float, row: Array) -> None:
     for t in range(0, whole, 8):
         add(-multiple * eight(row, t), target, t)
     for t in range(whole, len(row)):
-        target[np.uint64(t)] -= multiple * row[np.uint64(t)]
+        target[t] -= multiple * row[t]
 
 
 @inner
@@ -46,7 +46,7 @@ def multiply(row: Array, factor: float) -> None:
     for t in range(0, whole, 8):
         put(factor * eight(row, t), row, t)
     for t in range(whole, len(row)):
-        row[np.uint64(t)] *= factor
+        row[t] *= factor
 
 
 @compact
@@ -79,101 +79,152 @@ def autocovariances(phi: Array, numerator: Array, lags: int) -> Array:
     return gamma
 
 
+@inner
+def lag_products(theta: Array, size: int) -> Array:
+    """The autocovariances of a moving average, padded with zeros to `size`."""
+    out = np.zeros(size)
+    for i in range(len(theta)):
+        for j in range(i, len(theta) if theta[i] != 0.0 else 0):
+            out[j - i] += theta[i] * theta[j]
+    return out
+
+
+@inner
+def empty_band(m: int, r: int) -> Array:
+    """Row r + t is for C[t, t], ..., C[t + r, t]. The zeros before and beside spare the checks."""
+    return np.zeros((r + m, r + 8))
+
+
 @compact
 def factorise(phi: Array, theta: Array, m: int) -> tuple[Array, Array, float]:
-    """The band of C, F^(-1/2) and log|Omega|, by the Chandrasekhar recursions.
+    """The band of C, F^(-1/2) and log|Omega|."""
+    band, scale = empty_band(m, max(len(phi), len(theta)) - 1), np.zeros(m)
+    return band, scale, recursions(phi, theta, band, scale, scale[:0])
+
+
+@inner
+def recursions(phi: Array, theta: Array, band: Array, scale: Array, series: Array) -> float:
+    """Fills `band` and `scale` by the Chandrasekhar recursions, and returns log|Omega|.
 
     With T the companion matrix of phi, and gain K and increment L both starting at Cov(state, x),
 
         F' = F - L[0]^2 / F,    K' = K - T L L[0] / F,    L' = T L - K L[0] / F.
 
-    Row r + t of the band holds C[t + 1, t], ..., C[t + r, t]; the first r rows are zero.
+    A `series`, which has r + 8 spare entries, becomes C^-1 of itself, and the band is not kept.
     """
-    p, q = len(phi) - 1, len(theta) - 1
-    r = max(p, q)
-    numerator = np.zeros(q + 1)
-    for lag in range(q + 1):
-        numerator[lag] = dot(theta[lag:], theta)
-    gamma = autocovariances(phi, numerator, r)
+    p, r = len(phi) - 1, max(len(phi), len(theta)) - 1
+    gamma = lag_products(theta, len(theta))
+    if p:
+        gamma = autocovariances(phi, gamma, r)
     # L slides along `step` instead of being shifted.
-    width = rounded_up(r)
-    ar, gain, step = np.zeros(width), np.zeros(width), np.zeros(m + width + 1)
+    ar, gain, step = np.zeros(r + 8), np.zeros(r + 8), np.zeros(len(scale) + r + 9)
     for j in range(r):
         ar[j] = phi[j + 1] if j < p else 0.0
         for i in range(min(j, p) + 1):
             gain[j] += phi[i] * gamma[j + 1 - i]
         step[j] = gain[j]
-    # Each row spills zeros into the next, so there are spare ones at the end.
-    band, scale = np.zeros((m + r + 7, r)), np.zeros(m)
-    entries = band.ravel()
     variance, product, logdet, settled = gamma[0], 1.0, 0.0, False
-    for t in range(m):
-        inverse = 1.0 / variance
-        scale[t], product = math.sqrt(inverse), product * variance
+    inverse = deviation = 0.0
+    for t in range(len(scale)):
+        if not settled:
+            inverse = 1.0 / variance
+            deviation = math.sqrt(inverse)
+            settled = t % 16 == 15 and dot(step[t : t + r], step[t : t + r]) < SETTLED
+        scale[t], product = deviation, product * variance
         if product > 1e100:
             logdet, product = logdet + math.log(product), 1.0
-        if t % 16 == 15 and not settled:
-            settled = dot(step[t : t + r], step[t : t + r]) < SETTLED
         first = 0.0 if settled else step[t]
         ratio = first * inverse
+        if not len(series):
+            band[r + t, 0] = 1.0
         for j in range(0, r, 8):
             old = eight(gain, j)
-            put(inverse * old + eight(ar, j), entries, (r + t) * r + j)
+            if len(series):
+                add(-series[t] * (eight(ar, j) + inverse * old), series, t + 1 + j)
+            else:
+                put(eight(ar, j) + inverse * old, band, r + t, j + 1)
             if not settled:
                 moved = eight(step, t + 1 + j) - first * eight(ar, j)
                 put(old - ratio * moved, gain, j)
                 put(moved - ratio * old, step, t + 1 + j)
         variance -= ratio * first
-    return band, scale, logdet + math.log(product)
+    return logdet + math.log(product)
 
 
 @inner
-def _substitute(band: Array, scale: Array, rows: Array, backward: bool) -> None:
-    """x <- F^(-1/2) C^-1 x for each row, or with `backward` its transpose, eight side by side."""
-    (count, m), r, entries = rows.shape, band.shape[1], band.ravel()
-    origin, by_t, by_j = ((m + r) * r - 1, -r, -1) if backward else (r - 1, r, r - 1)
-    x = np.zeros((r + m, 8))
-    for first in range(0, count, 8):
-        for lane in range(min(count - first, 8)):
-            row = rows[first + lane]
-            for t in range(m if backward else 0):
-                x[np.uint64(r + m - 1 - t), lane] = row[t] * scale[t]
-            for t in range(0 if backward else m):
-                x[np.uint64(r + t), lane] = row[t]
-        for t in range(m):
-            left = eight(x, r + t, 0)
-            for j in range(r):
-                left -= entries[np.uint64(origin + t * by_t + j * by_j)] * eight(x, t + j, 0)
-            put(left, x, r + t, 0)
-        for lane in range(min(count - first, 8)):
-            row = rows[first + lane]
-            for t in range(m if backward else 0):
-                row[t] = x[np.uint64(r + m - 1 - t), lane]
-            for t in range(0 if backward else m):
-                row[t] = x[np.uint64(r + t), lane] * scale[t]
+def _substitute(phi: Array, band: Array, x: Array, transposed: bool) -> None:
+    """x <- C^-1 Phi x for each column, or Phi' C'^-1 x. x has r rows of zeros at either end."""
+    r, entries = band.shape[1] - 8, band.ravel()
+    m, by_lag, by_row = len(band) - r, 1 if transposed else -r - 7, 1 if transposed else -1
+    if not transposed:
+        _lagged(phi, x, r, by_row)
+    for k in range(0, x.shape[1], 8):
+        for count in range(m):
+            t = r + (m - 1 - count if transposed else count)
+            left = eight(x, t, k)
+            for lag in range(r, 0, -1):
+                left -= entries[t * (r + 8) + lag * by_lag] * eight(x, t + lag * by_row, k)
+            put(left, x, t, k)
+    if transposed:
+        _lagged(phi, x, r, by_row)
+
+
+@inner
+def _lagged(phi: Array, x: Array, r: int, by_row: int) -> None:
+    """x[t] += phi[1] x[t + by_row] + phi[2] x[t + 2 by_row] + ..."""
+    for count in range(r, len(x) - r if len(phi) > 1 else 0):
+        t = count if by_row > 0 else len(x) - 1 - count
+        for lag in range(1, len(phi)):
+            for k in range(0, x.shape[1] if phi[lag] != 0.0 else 0, 8):
+                add(phi[lag] * eight(x, t + lag * by_row, k), x, t, k)
 
 
 @compact
 def whiten(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
     """F^(-1/2) C^-1 Phi x for each row x: its standardised one-step prediction errors."""
-    out, m = rows.copy(), len(scale)
-    for lag in range(1, min(len(phi), m)):
-        for row in range(len(rows) if phi[lag] != 0.0 else 0):
-            subtract(out[row, lag:], -phi[lag], rows[row, : m - lag])
-    _substitute(band, scale, out, False)
+    (count, m), r = rows.shape, band.shape[1] - 8
+    out, x = np.empty((count, m)), np.zeros((m + 2 * r, rounded_up(count)))
+    for row in range(count):
+        for t in range(m):
+            x[r + t, row] = rows[row, t]
+    _substitute(phi, band, x, False)
+    for row in range(count):
+        for t in range(m):
+            out[row, t] = x[r + t, row] * scale[t]
     return out
 
 
 @compact
-def whiten_transposed(phi: Array, band: Array, scale: Array, rows: Array) -> Array:
-    """Phi' C'^-1 F^(-1/2) e for each row e. After `whiten` it completes Omega^-1 x."""
-    solved = rows.copy()
-    _substitute(band, scale, solved, True)
-    out = solved.copy()
-    for lag in range(1, min(len(phi), len(scale))):
-        for row in range(len(rows) if phi[lag] != 0.0 else 0):
-            subtract(out[row], -phi[lag], solved[row, lag:])
+def whiten_transposed(phi: Array, band: Array, scale: Array, rows: Array, delta: Array) -> Array:
+    """Delta' Phi' C'^-1 F^(-1/2) e for each row e, as columns whose number is rounded up.
+
+    Delta takes the differences `delta`. Without any, this completes Omega^-1 x after `whiten`.
+    """
+    (count, m), r, order = rows.shape, band.shape[1] - 8, len(delta) - 1
+    x, out = np.zeros((m + 2 * r, rounded_up(count))), np.zeros((m + order, rounded_up(count)))
+    for row in range(count):
+        for t in range(m):
+            x[r + t, row] = rows[row, t] * scale[t]
+    _substitute(phi, band, x, True)
+    for k in range(0, count, 8):
+        for lag in range(order + 1):
+            for t in range(m if delta[lag] != 0.0 else 0):
+                add(delta[lag] * eight(x, r + t, k), out, t + order - lag, k)
     return out
+
+
+@compact
+def colour(phi: Array, band: Array, scale: Array, errors: Array) -> Array:
+    """The row that `whiten` turns into these errors."""
+    m, r = len(errors), band.shape[1] - 8
+    spread, row = np.zeros(m + r + 8), np.zeros((1, m))
+    for t in range(m):
+        for j in range(0, r + 1, 8):
+            add(errors[t] / scale[t] * eight(band, r + t, j), spread, t + j)
+        row[0, t] = spread[t]
+        for lag in range(1, min(len(phi), t + 1)):
+            row[0, t] -= phi[lag] * row[0, t - lag]
+    return row
 
 
 @compact
@@ -203,3 +254,19 @@ def orthogonalise(rows: Array) -> tuple[Array, Array]:
             root[h, j] *= inverse
             beta[h] += share * root[h, j]
     return beta, root
+
+
+@compact
+def least_squares(
+    phi: Array, band: Array, scale: Array, rows: Array, gaps: int
+) -> tuple[Array, Array, Array, Array, float, float]:
+    """The whitened rows after `orthogonalise`, and what that returns; the t-values for a unit
+    variance; SSQ; and log|M' Omega^-1 M| of the gaps' impulses M."""
+    white = whiten(phi, band, scale, rows)
+    beta, root = orthogonalise(white)
+    ratios, logdet = np.zeros(len(beta)), 0.0
+    for j in range(len(beta)):
+        if root[j, j] != 0.0:
+            ratios[j] = beta[j] / math.sqrt(dot(root[j], root[j]))
+            logdet -= 2.0 * math.log(root[j, j]) if j < gaps else 0.0
+    return white, beta, root, ratios, dot(white[len(beta)], white[len(beta)]), logdet

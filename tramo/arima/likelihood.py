@@ -6,6 +6,7 @@ import numpy as np
 
 from tramo.arima import kernels
 from tramo.arima.model import Sarima
+from tramo.arima.polynomials import ONE
 from tramo.arrays import Array
 
 
@@ -25,13 +26,17 @@ class Whitener(NamedTuple):
         """W x for each row."""
         return kernels.whiten(self.phi, self.band, self.scale, np.ascontiguousarray(rows))
 
-    def transposed(self, rows: Array) -> Array:
-        """W' e for each row."""
-        return kernels.whiten_transposed(self.phi, self.band, self.scale, rows)
+    def transposed(self, rows: Array, delta: Array = ONE) -> Array:
+        """Delta' W' e for each row, as the first columns; Delta takes the differences `delta`."""
+        return kernels.whiten_transposed(self.phi, self.band, self.scale, rows, delta)
 
     def solve(self, rows: Array) -> Array:
         """Omega^-1 x for each row."""
-        return self.transposed(self.whiten(rows))
+        return self.transposed(self.whiten(rows))[:, : len(rows)].T.copy()
+
+    def coloured(self, errors: Array) -> Array:
+        """The row that is whitened into these errors."""
+        return kernels.colour(self.phi, self.band, self.scale, errors)
 
 
 class Regression(NamedTuple):
@@ -41,6 +46,7 @@ class Regression(NamedTuple):
     white: Array  # an orthonormal basis of the whitened regressors, then the residuals
     beta: Array
     root: Array  # (X' Omega^-1 X)^-1 = root root'; a collinear regressor has a row of zeros
+    ratios: Array  # the t-values for a unit variance; 0 for a collinear regressor
     ssq: float
     logdet: float
     observations: int
@@ -56,11 +62,7 @@ def regress(whitener: Whitener, rows: Array, gaps: int = 0) -> Regression:
     The first `gaps` rows are impulses M at missing values. Adding log|M' Omega^-1 M| to log|Omega|
     and taking their number off m gives the exact likelihood of the values observed.
     """
-    white = whitener.whiten(rows)
-    beta, root = kernels.orthogonalise(white)
-    logdet = whitener.logdet
-    if gaps:
-        pivots = root.diagonal()[:gaps]
-        logdet -= 2 * float(np.log(pivots[pivots > 0]).sum())
-    ssq = float(white[-1] @ white[-1])
-    return Regression(whitener, white, beta, root, ssq, logdet, rows.shape[1] - gaps)
+    phi, band, scale, logdet = whitener
+    white, beta, root, ratios, ssq, of_gaps = kernels.least_squares(phi, band, scale, rows, gaps)
+    observations = rows.shape[1] - gaps
+    return Regression(whitener, white, beta, root, ratios, ssq, logdet + of_gaps, observations)

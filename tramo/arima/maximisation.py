@@ -1,27 +1,40 @@
 """The compiled maximisation of the likelihood, over the ARMA coefficients and the variances.
 
-`layout` holds p, q, P, Q and the period. A parameter vector lists the four polynomials in that
-order, each by its reflection coefficients, or by its plain ones where `plain` says so. Then come
-the logs of the parameters of the disturbances in `table`; `shapes` holds their shocks' signatures.
+`layout` holds p, q, P, Q, the period, and for each of the four polynomials whether it goes by its
+plain coefficients instead of its reflection coefficients. A parameter vector lists the polynomials
+in that order. Then come the logs of the parameters of the disturbances in `table`; `shapes` holds
+their shocks' signatures. `limits` has a row for each parameter.
 """
 
 import math
 
 import numpy as np
 
-from tramo.arima.kernels import autocovariances, dot, factorise, orthogonalise, subtract, whiten
-from tramo.arrays import Array, Flags, Integers
-from tramo.disturbances.covariance import refactor
+from tramo.arima.kernels import (
+    autocovariances,
+    dot,
+    empty_band,
+    least_squares,
+    recursions,
+    subtract,
+)
+from tramo.arrays import Array, Integers
+from tramo.disturbances.covariance import disturbed_band, refactor, variances
 from tramo.jit import compact, inlined, inner
 
 STEP = 1e-6  # of the forward differences: their bias and their rounding are then both near 1e-6
 LONGEST_STEP = 1.5
 
-Form = tuple[Integers, Flags, Integers, Array]  # layout, plain, table and shapes
+# The columns of `limits`: 1 for a free parameter, its largest size, and a and b of its prior.
+FREE, BOUND, A, B = range(4)
+
+# The factors of the last point tried, of which the next one can often keep a part: its ARMA
+# parameters, the calm band and scale, its profile, and the disturbed band and pivots.
+Kept = tuple[Array, Array, Array, Array, Array, Array]
 
 
 @inner
-def _polynomial(x: Array, layout: Integers, plain: Flags, side: int) -> Array:
+def _polynomial(x: Array, layout: Integers, side: int) -> Array:
     """The whole AR (side 0) or MA (side 1) polynomial of the parameter vector."""
     order, period = layout[side], layout[4]
     at = layout[0] * side
@@ -29,12 +42,12 @@ def _polynomial(x: Array, layout: Integers, plain: Flags, side: int) -> Array:
     out[0] = 1.0
     for j in range(1, order + 1):
         out[j] = x[at + j - 1]
-        if not plain[side]:
+        if not layout[5 + side]:
             for i in range(1, j // 2 + 1):
                 out[i], out[j - i] = out[i] + out[j] * out[j - i], out[j - i] + out[j] * out[i]
     at, years = layout[0] + layout[1] + layout[2] * side, layout[2 + side]
     seasonal = x[at : at + years]
-    if years > 1 and not plain[2 + side]:
+    if years > 1 and not layout[7 + side]:
         seasonal = seasonal.copy()
         for j in range(1, years):
             for i in range((j + 1) // 2):
@@ -53,29 +66,93 @@ def _arma_count(layout: Integers) -> int:
 
 
 @inner
-def _scaled_residuals(x: Array, form: Form, rows: Array, gaps: int) -> tuple[Array, Array, Array]:
+def _nothing_kept(x: Array, layout: Integers, shapes: Array, rows: Array) -> Kept:
+    """`shapes` is empty for a calm series, and a single row of that needs no band."""
+    m, phi = rows.shape[1], _polynomial(x, layout, 0)
+    r = max(len(phi) - 1, layout[1] + layout[3] * layout[4])
+    calm = empty_band(m if len(shapes) or len(rows) > 1 else 0, r)
+    band = disturbed_band(phi, calm, shapes, m if len(shapes) else 0)
+    profile, last = np.zeros((4, m + shapes.shape[1] if len(shapes) else 0)), np.zeros(len(x) + 1)
+    last[len(x)] = math.nan
+    return last, calm, np.zeros(m), profile, band, np.zeros(len(band))
+
+
+@inner
+def _scaled_residuals(
+    x: Array, layout: Integers, table: Integers, shapes: Array, rows: Array, gaps: int, kept: Kept
+) -> tuple[Array, Array, Array]:
     """Residuals times |Omega|^(1/2m), whose sum of squares ML minimises; the coefficients; and
     one over the deviation of each prediction error.
 
     With gaps, |Omega| and m are those of the observed values.
     """
-    layout, plain, table, shapes = form
-    phi, theta = _polynomial(x, layout, plain, 0), _polynomial(x, layout, plain, 1)
-    band, scale, logdet = factorise(phi, theta, rows.shape[1])
+    last, band, calm_scale, last_profile, own_band, pivots = kept
+    phi, theta, m = _polynomial(x, layout, 0), _polynomial(x, layout, 1), rows.shape[1]
+    series, scale = np.zeros(m + own_band.shape[1] if len(rows) == 1 else 0), np.zeros(m)
+    for lag in range(min(len(phi), m) if len(series) else 0):
+        if phi[lag] != 0.0:
+            subtract(series[lag:], -phi[lag], rows[0, : m - lag])
     if len(table):
-        values = x[_arma_count(layout) :].copy()
-        for j in range(len(values)):
-            values[j] = math.exp(values[j])
-        band, scale, logdet = refactor(phi, band, scale, shapes, table, values, layout[4])
-    if (plain[1] or plain[3]) and math.isnan(autocovariances(theta, theta[:1], len(theta))[0]):
+        count, values, same = _arma_count(layout), np.zeros(len(x)), last[len(x)] == 0.0
+        for j in range(count):
+            same, last[j] = same and last[j] == x[j], x[j]
+        for j in range(count, len(x)):
+            values[j - count] = math.exp(x[j])
+        if not same:
+            last[len(x)] = 0.0 * recursions(phi, theta, band, calm_scale, series[:0])
+        profile = variances(table, values, m + shapes.shape[1] - 1, layout[4])
+        start = max(_exchange(profile, last_profile) - shapes.shape[1] + 1, 0)
+        scale, logdet = refactor(
+            phi, theta, band, calm_scale, shapes, profile,
+            own_band, pivots, start if same else 0, series,
+        )  # fmt: skip
+        band = own_band
+    else:
+        logdet = recursions(phi, theta, band, scale, series)
+    if (layout[6] or layout[8]) and math.isnan(autocovariances(theta, theta[:1], len(theta))[0]):
         logdet = math.nan  # not invertible
-    white = whiten(phi, band, scale, rows)
-    beta, root = orthogonalise(white)
-    for j in range(gaps):
-        logdet -= 2.0 * math.log(root[j, j])
-    residuals, factor = np.zeros(len(scale)), math.exp(0.5 * logdet / (len(scale) - gaps))
-    subtract(residuals, -factor, white[len(rows) - 1])
+    beta, residuals = series[:0], np.zeros(m)
+    if len(series):
+        factor = math.exp(0.5 * logdet / m)
+        for t in range(m):
+            residuals[t] = factor * series[t] * scale[t]
+    else:
+        white, beta, _, _, _, of_gaps = least_squares(phi, band, scale, rows, gaps)
+        subtract(residuals, -math.exp(0.5 * (logdet + of_gaps) / (m - gaps)), white[len(beta)])
     return residuals, beta, scale
+
+
+@inner
+def _exchange(profile: Array, last: Array) -> int:
+    """Copies `profile` to `last`, and returns the first period in which they differed."""
+    first: int = profile.shape[1]
+    for kind in range(len(profile)):
+        for t in range(profile.shape[1]):
+            if last[kind, t] != profile[kind, t]:
+                last[kind, t], first = profile[kind, t], min(first, t)
+    return first
+
+
+@inner
+def _cost(x: Array, layout: Integers, limits: Array, residuals: Array, gaps: int) -> float:
+    """Minus the log posterior, up to a constant."""
+    cost = 0.5 * (len(residuals) - gaps) * math.log(dot(residuals, residuals))
+    for j in range(len(x)):
+        cost += _minus_log_prior(x[j], limits[j, A], limits[j, B], j >= _arma_count(layout))[0]
+    return cost
+
+
+@compact
+def costs(
+    points: Array, layout: Integers, tables: Integers, shapes: Array, limits: Array, series: Array
+) -> Array:
+    """The cost of each point under its table, for a series without regressors."""
+    out, kept = np.zeros(len(points)), _nothing_kept(points[0], layout, shapes, series)
+    gaps = len(series) - 1
+    for j in range(len(points)):
+        residuals = _scaled_residuals(points[j], layout, tables[j], shapes, series, gaps, kept)[0]
+        out[j] = _cost(points[j], layout, limits, residuals, gaps)
+    return out
 
 
 @inner
@@ -91,14 +168,15 @@ def _minus_log_prior(x: float, a: float, b: float, is_log: bool) -> tuple[float,
 
 @inner
 def _newton_step(
-    x: Array, bounds: Array, gradient: Array, curvature: Array, damping: float
+    x: Array, limits: Array, gradient: Array, curvature: Array, damping: float
 ) -> Array:
     """Solves (H + damping diag H) step = -g for the parameters that no bound holds back."""
     size = len(x)
     system, step = np.zeros((size, size)), np.zeros(size)
     for i in range(size):
         system[i, i] = 1.0
-        if curvature[i, i] > 0.0 and not (abs(x[i]) >= bounds[i] and gradient[i] * x[i] < 0.0):
+        held = abs(x[i]) >= limits[i, BOUND] and gradient[i] * x[i] < 0.0
+        if curvature[i, i] > 0.0 and not held:
             for j in range(size):
                 system[i, j] = curvature[i, j]
             system[i, i] *= 1.0 + damping
@@ -116,53 +194,52 @@ def _newton_step(
 
 @compact
 def maximise(
-    start: Array, layout: Integers, plain: Flags, table: Integers, shapes: Array, free: Flags,
-    bounds: Array, prior: Array, rows: Array, gaps: int, tolerance: float, iterations: int,
+    start: Array, layout: Integers, table: Integers, shapes: Array, limits: Array,
+    rows: Array, gaps: int, tolerance: float, iterations: int,
 ) -> tuple[Array, float, Array, bool]:  # fmt: skip
     """The best parameters, their cost and its expected curvature, and whether they converged.
 
-    The cost is minus the log posterior, up to a constant. The steps are Levenberg-Marquardt ones;
-    near the optimum, where those converge only linearly, the curvature gets BFGS updates instead.
+    The steps are Levenberg-Marquardt ones; near the optimum, where those converge only linearly,
+    the curvature gets BFGS updates instead.
     It stops when a step promises less than `tolerance` in log likelihood.
     """
-    form, size, count = (layout, plain, table, shapes), len(start), _arma_count(layout)
+    size, count, kept = len(start), _arma_count(layout), _nothing_kept(start, layout, shapes, rows)
     x, trial, cost, damping, iteration = start.copy(), start.copy(), math.inf, 1e-6, -1
     gradient, moved = np.zeros(size), np.zeros(size)
     curvature = information = np.zeros((size, size))
     while True:
-        residuals, beta, scale = _scaled_residuals(trial, form, rows, gaps)
-        there = 0.5 * (len(residuals) - gaps) * math.log(dot(residuals, residuals))
-        for j in range(size):
-            there += _minus_log_prior(trial[j], prior[j, 0], prior[j, 1], j >= count)[0]
+        residuals, beta, scale = _scaled_residuals(trial, layout, table, shapes, rows, gaps, kept)
+        there = _cost(trial, layout, limits, residuals, gaps)
         if iteration < 0 or there < cost:
             for j in range(size):
                 moved[j], x[j] = trial[j] - x[j], trial[j]
             gain, cost, iteration, before = cost - there, there, iteration + 1, gradient
             damping = max(0.1 * damping, 1e-6)
             gradient, information = _slopes(
-                x, form, free, prior, rows, gaps, residuals, beta, scale
+                x, layout, table, shapes, limits, rows, gaps, kept, residuals, beta, scale
             )
             subtract(before, 1.0, gradient)
             if gain < 0.3 and dot(before, moved) < 0.0:
                 _update(curvature, moved, before)
             else:
                 curvature = information.copy()
-            promise = -0.5 * dot(gradient, _newton_step(x, bounds, gradient, curvature, 1e-6))
+            promise = -0.5 * dot(gradient, _newton_step(x, limits, gradient, curvature, 1e-6))
             if not promise > tolerance or iteration == iterations:
                 return x, cost, information, iteration < iterations
         else:
             damping = max(4.0 * damping, 0.5)
             if damping > 1e6:  # no step helps: the optimum, to rounding
                 return x, cost, information, True
-        step, shorter = _newton_step(x, bounds, gradient, curvature, damping), 1.0
+        step, shorter = _newton_step(x, limits, gradient, curvature, damping), 1.0
         for j in range(count, size):
             shorter = min(shorter, LONGEST_STEP / abs(step[j]))
         for j in range(size):
             # An MA root on the unit circle is always a stationary point. Approaching a bound by
             # stages keeps a long step from landing there.
-            reach = 0.75 * (bounds[j] - math.copysign(1.0, step[j]) * x[j]) + 2e-3
+            bound = limits[j, BOUND]
+            reach = 0.75 * (bound - math.copysign(1.0, step[j]) * x[j]) + 2e-3
             trial[j] = x[j] + max(-reach, min(reach, shorter * step[j]))
-            trial[j] = max(-bounds[j], min(bounds[j], trial[j])) if free[j] else x[j]
+            trial[j] = max(-bound, min(bound, trial[j])) if limits[j, FREE] else x[j]
 
 
 @inner
@@ -178,8 +255,8 @@ def _update(curvature: Array, moved: Array, fall: Array) -> None:
 
 @inlined
 def _slopes(
-    x: Array, form: Form, free: Flags, prior: Array, rows: Array, gaps: int,
-    residuals: Array, beta: Array, scale: Array,
+    x: Array, layout: Integers, table: Integers, shapes: Array, limits: Array,
+    rows: Array, gaps: int, kept: Kept, residuals: Array, beta: Array, scale: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     """The gradient of the cost and its expected curvature, by forward differences.
 
@@ -187,7 +264,7 @@ def _slopes(
     exact, and only the corrected series (with the gaps' impulses) is whitened again. The curvature
     is Gauss-Newton's; a variance adds the squares of the changes in the log deviations.
     """
-    size, m, count = len(x), rows.shape[1], _arma_count(form[0])
+    size, m, count = len(x), rows.shape[1], _arma_count(layout)
     held = np.zeros((gaps + 1, m))
     for j in range(len(rows)):
         subtract(held[min(j, gaps)], beta[j] if gaps <= j < len(beta) else -1.0, rows[j])
@@ -195,12 +272,14 @@ def _slopes(
     by_mean, by_scale = np.zeros((size, m)), np.zeros((size, m if size > count else 0))
     gradient, curvature = np.zeros(size), np.zeros((size, size))
     for j in range(size):
-        if not free[j]:
+        if not limits[j, FREE]:
             continue
         moved, inward, mean = x.copy(), -STEP if x[j] > 0.0 else STEP, 0.0
         for h in (inward, -inward):  # a plain coefficient can leave the stable region either way
             moved[j] = x[j] + h
-            other, _, other_scale = _scaled_residuals(moved, form, held, gaps)
+            other, _, other_scale = _scaled_residuals(
+                moved, layout, table, shapes, held, gaps, kept
+            )
             if not math.isnan(other[0]):
                 break
         if math.isnan(other[0]):
@@ -212,7 +291,7 @@ def _slopes(
             mean += by_scale[j, t] / m
         for t in range(by_scale.shape[1]):
             by_scale[j, t] -= mean  # which the innovation variance takes
-        _, slope, bend = _minus_log_prior(x[j], prior[j, 0], prior[j, 1], j >= count)
+        _, slope, bend = _minus_log_prior(x[j], limits[j, A], limits[j, B], j >= count)
         gradient[j] = weight * dot(by_mean[j], residuals) + slope
         for i in range(j + 1):
             entry = weight * dot(by_mean[i], by_mean[j]) + dot(by_scale[i], by_scale[j])

@@ -88,6 +88,7 @@ class Sarima:
         vars(model).update(
             period=period, d=d, seasonal_d=seasonal_d, ar=values[:p], ma=values[p : p + q],
             seasonal_ar=seasonal[:seasonal_p], seasonal_ma=seasonal[seasonal_p:],
+            orders=orders, coefficients=values, delta=differences(d, seasonal_d, period),
         )  # fmt: skip
         return model
 

@@ -6,14 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from tramo.arima.filters import convolve, solve_forward
+from tramo.arima.kernels import empty_band, lag_products
 from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import differences
-from tramo.arrays import Array, Integers
+from tramo.arrays import Array, Integers, read_only
 from tramo.disturbances.kinds import LEVEL, NOISE, PATTERN, SCALE, Disturbances, pattern_jump
 from tramo.jit import compact, inner
-from tramo.lanes import add, eight, put
+from tramo.lanes import add, eight, leading, put, zeros
+from tramo.lazy import cached_property
 from tramo.span import Span
 
 
@@ -30,27 +31,26 @@ def signatures(d: int, seasonal_d: int, period: int) -> Array:
         rows[LEVEL] = np.cumsum(delta)
     if seasonal_d:
         rest = np.convolve(differences(d + 1, seasonal_d - 1, period), pattern_jump(period))
-        rows[PATTERN, : len(rest)] = rest
+        # Most entries are 0 but for rounding, and the kernels skip those that are.
+        rows[PATTERN, : len(rest)] = np.round(rest * period) / period
     return rows
 
 
 def profile_of(found: Disturbances, span: Span) -> Array:
     """The variances over `span`, in the rows `NOISE`, `LEVEL`, `PATTERN` and `SCALE`."""
-    return _profile(found.table(span), np.array(found.values), span.length, span.period)
+    return variances(found.table(span), np.array(found.values), span.length, span.period)
 
 
-def disturbed(calm: Whitener, model: Sarima, found: Disturbances, span: Span) -> Whitener:
-    """The whitener of `model` with these disturbances, given that of `model` alone."""
-    shapes, values = signatures(model.d, model.seasonal_d, model.period), np.array(found.values)
-    factor = refactor(
-        calm.phi, calm.band, calm.scale, shapes, found.table(span), values, span.period
-    )
-    return Whitener(calm.phi, *factor)
+def disturbed(calm: Whitener, model: Sarima, profile: Array) -> Whitener:
+    """The whitener of `model` under these variances, given that of `model` alone."""
+    shapes, (phi, band, scale, _) = signatures(model.d, model.seasonal_d, model.period), calm
+    return Whitener(phi, *_refactored(phi, model.theta, band, scale, shapes, profile))
 
 
 @compact
-def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
-    profile, at = np.zeros((4, length)), 0
+def variances(table: Integers, values: Array, length: int, period: int) -> Array:
+    """As `profile_of`, from the disturbances' table and their parameters."""
+    profile, at, scaled = np.zeros((4, length)), 0, 0
     for t in range(length):
         profile[SCALE, t] = 1.0
     for row in range(len(table)):
@@ -68,97 +68,113 @@ def _profile(table: Integers, values: Array, length: int, period: int) -> Array:
             elif kind == PATTERN:
                 profile[PATTERN, t] += variance
             else:
-                profile[SCALE, t] /= variance
+                profile[SCALE, t], scaled = profile[SCALE, t] / variance, max(scaled, t + 1)
         at += 3 if kind == LEVEL else 2 if kind == NOISE else 1
     for kind in range(SCALE):
-        for t in range(length):
+        for t in range(scaled):
             profile[kind, t] *= profile[SCALE, t]
     return profile
 
 
 @inner
-def _extra_covariance(phi: Array, shapes: Array, profile: Array, r: int) -> tuple[Array, int]:
-    """The sum of v (Phi g)(Phi g)' over all extra shocks, and the first row that they reach.
+def _extra_covariance(phi: Array, shapes: Array, profile: Array, band: Array, start: int) -> int:
+    """Sets the columns from `start` on to the sum of v (Phi g)(Phi g)' over all extra shocks.
 
-    v is a shock's variance and g its signature. The sum is banded (Ansley, 1979), and its row t
-    holds the entries [t, t], [t + 1, t], ..., [t + r, t].
+    v is a shock's variance and g its signature, so the sum is banded (Ansley, 1979). Returns the
+    first of those columns that a shock has reached or passed.
     """
-    order, first = shapes.shape[1] - 1, profile.shape[1]
-    out, shape = np.zeros((first + r, r + 8)), np.zeros(r + 8)
+    order, r = shapes.shape[1] - 1, band.shape[1] - 8
+    m = first = len(band) - r
+    shape = np.zeros(r + 8)
+    for t in range(start, m):
+        for j in range(0, r + 1, 8):
+            put(zeros(), band, r + t, j)
     for kind in range(len(shapes)):
         cut = -1  # how much of the signature in `shape` lay before the differenced series
-        for t in range(profile.shape[1]):
+        for t in range(m + order):
             if not profile[kind, t] > 0.0:
                 continue
-            start, skip = max(t - order, 0), max(order - t, 0)
-            first = min(first, start)
+            own, skip = max(t - order, 0), max(order - t, 0)
+            first = min(first, own)
             if skip != cut:
                 cut = skip
                 for i in range(r + 1):
                     shape[i] = 0.0
                     for lag in range(max(i + skip - order, 0), min(i + 1, len(phi))):
                         shape[i] += shapes[kind, i + skip - lag] * phi[lag]
-            for i in range(r + 1):
+            for i in range(max(start - own, 0), min(r + 1, m - own)):
                 for j in range(0, r + 1 - i if shape[i] != 0.0 else 0, 8):
-                    add(profile[kind, t] * shape[i] * eight(shape, i + j), out, start + i, j)
-    return out, first
+                    add(profile[kind, t] * shape[i] * eight(shape, i + j), band, r + own + i, j)
+    return max(first, start)
 
 
-@compact
+@inner
 def refactor(
-    phi: Array, band: Array, scale: Array, shapes: Array,
-    table: Integers, values: Array, period: int,
-) -> tuple[Array, Array, float]:  # fmt: skip
-    """As `kernels.factorise`, for C (F S) C' plus the covariance of the extra shocks.
+    phi: Array, theta: Array, calm: Array, calm_scale: Array, shapes: Array, profile: Array,
+    band: Array, pivots: Array, start: int, series: Array,
+) -> tuple[Array, float]:  # fmt: skip
+    """As `kernels.recursions`, for C (F S) C' plus the covariance of the extra shocks.
 
-    C F C' is the calm factor and S the scale. Column t of C is that of the calm model until a shock
-    reaches it.
+    C F C' is the calm factor and S the scale. `band` and its `pivots` are right before `start`
+    already. A column is the calm one until a shock reaches it, and Cholesky's from there on.
     """
-    m, calm, order = len(scale), band.shape[1], shapes.shape[1] - 1
-    r, profile = max(calm, order + len(phi) - 1), _profile(table, values, m + order, period)
-    work, first = _extra_covariance(phi, shapes, profile, r)
-    out, inverse, logdet, product = np.zeros((m + r + 7, r)), np.zeros(m), 0.0, 1.0
-    old, new, given, entries = np.zeros(r + 8), np.zeros(r + 8), band.ravel(), out.ravel()
-    own = np.zeros(calm + 8)  # 0 for what a load takes from the next row
-    for j in range(calm):
-        own[j] = 1.0
+    m, order, r = len(calm_scale), shapes.shape[1] - 1, band.shape[1] - 8
+    narrow, gamma = calm.shape[1] - 8, lag_products(theta, r + 8)
+    first = _extra_covariance(phi, shapes, profile, band, start)
+    scale, logdet, product, steady = np.zeros(m), 0.0, 1.0, len(phi) - 1
     for t in range(m):
-        variance = profile[len(shapes), t + order] / (scale[t] * scale[t])
-        pivot = variance + work[t, 0]
-        for j in range(0, calm, 8):
-            put(eight(own, j) * eight(given, (calm + t) * calm + j), old, j)
-        for j in range(0, r, 8):
-            column = eight(old, j)
-            if t >= first:
-                column = 1.0 / pivot * (eight(work, t, j + 1) + variance * column)
-            put(column, new, j)
-            put(column, entries, (r + t) * r + j)
-        for i in range(r if t >= first else 0):
-            gained, lost = variance * old[i], pivot * new[i]
-            for j in range(0, r - i, 8):
-                add(gained * eight(old, i + j) - lost * eight(new, i + j), work, t + 1 + i, j)
-        inverse[t], product = 1.0 / math.sqrt(pivot), product * pivot
+        own = profile[SCALE, t + order]
+        if t and own != profile[SCALE, t + order - 1]:
+            steady = max(steady, t + narrow)
+        if t >= first:
+            # Where S is steady, and past the first p columns, C F C' is that of a moving average.
+            for i in range(min(narrow, t) + 1 if t < steady else 0):
+                weight = profile[SCALE, t - i + order] * calm[narrow + t - i, i]
+                weight /= calm_scale[t - i] * calm_scale[t - i]
+                for j in range(0, narrow + 1 - i, 8):
+                    add(weight * eight(calm, narrow + t - i, i + j), band, r + t, j)
+            _eliminate(band, pivots, r + t, 0.0 if t < steady else own, gamma)
+        elif t >= start:
+            pivots[r + t] = own / (calm_scale[t] * calm_scale[t])
+            for j in range(0, narrow + 1, 8):
+                put(eight(calm, narrow + t, j), band, r + t, j)
+        for j in range(0, r if len(series) else 0, 8):
+            add(-series[t] * eight(band, r + t, j + 1), series, t + 1 + j)
+        scale[t], product = math.sqrt(1.0 / pivots[r + t]), product * pivots[r + t]
         if not 1e-100 < product < 1e100:
             logdet, product = logdet + math.log(product), 1.0
-    return out, inverse, logdet + math.log(product)
+    return scale, logdet + math.log(product)
 
 
-def coloured(whitener: Whitener, errors: Array) -> Array:
-    """The row that `whitener` turns into these errors."""
-    row = _spread(whitener.band, errors / whitener.scale)[None]
-    solve_forward(whitener.phi, row, 0)
-    return row
+@inner
+def _eliminate(band: Array, pivots: Array, t: int, multiple: float, gamma: Array) -> None:
+    """Turns the covariances in row t, plus a multiple of `gamma`, into a column of the factor."""
+    r, inverse = band.shape[1] - 8, 0.0
+    for j in range(0, r + 1, 8):
+        column = eight(band, t, j) + multiple * eight(gamma, j)
+        for i in range(r - j, 0, -1):
+            column -= pivots[t - i] * band[t - i, i] * eight(band, t - i, i + j)
+        if j == 0:
+            pivots[t] = leading(column)
+            inverse = 1.0 / pivots[t]
+        put(inverse * column, band, t, j)
+
+
+@inner
+def disturbed_band(phi: Array, calm: Array, shapes: Array, m: int) -> Array:
+    return empty_band(m, max(calm.shape[1] - 8, shapes.shape[1] + len(phi) - 2))
 
 
 @compact
-def _spread(band: Array, errors: Array) -> Array:
-    """C e."""
-    m, r = len(errors), band.shape[1]
-    out = errors.copy()
-    for j in range(r):
-        for t in range(m - 1 - j):
-            out[np.uint64(t + 1 + j)] += band[np.uint64(r + t), j] * errors[t]
-    return out
+def _refactored(
+    phi: Array, theta: Array, calm: Array, calm_scale: Array, shapes: Array, profile: Array
+) -> tuple[Array, Array, float]:
+    band = disturbed_band(phi, calm, shapes, len(calm_scale))
+    pivots = np.zeros(len(band))
+    scale, logdet = refactor(
+        phi, theta, calm, calm_scale, shapes, profile, band, pivots, 0, pivots[:0]
+    )
+    return band, scale, logdet
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,28 +188,31 @@ class Shocks:
     def of(cls, span: Span, model: Sarima, profile: Array, dual: Array) -> "Shocks":
         """E[shock | w] = v g' Omega^-1 w, where `dual` is Omega^-1 w as a row."""
         shapes = signatures(model.d, model.seasonal_d, model.period)
-        scores = [convolve(shape[::-1].copy(), dual, 0, span.length)[0] for shape in shapes]
-        return cls(span, profile[:SCALE] * scores)
+        return cls(span, profile[:SCALE] * [np.correlate(dual[0], g, "full") for g in shapes])
 
     def effect(self, component: str, after: int = 0, before: int = 0) -> Array:
         """What they add to a component. Lasting ones count backward, as level shifts do."""
-        values, period = self.values, self.span.period
         if before or after:
-            values = np.pad(values, ((0, 0), (before, after)))
-        if component == "trend":
-            return -_later(values[LEVEL], 1)
-        if component == "seasonal":
-            return _later(values[PATTERN], 1) / period - _later(values[PATTERN], period)
-        return values[NOISE] if component == "irregular" else np.zeros(values.shape[1])
+            values = np.pad(self.values, ((0, 0), (before, after)))
+            return Shocks(self.span.extended(after, before), values).effect(component)
+        return (
+            self._effects[component] if component in self._effects else np.zeros(self.span.length)
+        )
 
     def total(self, after: int = 0, before: int = 0) -> Array:
-        noise, *lasting = (
-            self.effect(c, after, before) for c in ("irregular", "trend", "seasonal")
-        )
+        noise, *lasting = (self.effect(component, after, before) for component in self._effects)
         return sum(lasting, noise)
+
+    @cached_property
+    def _effects(self) -> dict[str, Array]:
+        (noise, level, pattern), period = self.values, self.span.period
+        seasonal = _later(pattern, 1) / period - _later(pattern, period)
+        effects = {"irregular": noise, "trend": -_later(level, 1), "seasonal": seasonal}
+        return {component: read_only(effect) for component, effect in effects.items()}
 
 
 def _later(x: Array, step: int) -> Array:
     """x[t + step] + x[t + 2 step] + ..."""
-    padded = np.append(x[step:], np.zeros(step + -len(x) % step)).reshape(-1, step)
-    return padded[::-1].cumsum(axis=0)[::-1].ravel()[: len(x)]
+    padded = np.zeros(len(x) + -len(x) % step)
+    padded[: len(x) - step] = x[step:]
+    return padded.reshape(-1, step)[::-1].cumsum(axis=0)[::-1].ravel()[: len(x)]

@@ -1,16 +1,16 @@
 """Estimating the disturbances' variances, alone or together with the ARMA coefficients."""
 
 import math
-from collections.abc import Iterable
+from itertools import repeat
 
 import numpy as np
 
 from tramo.arima.estimation import Optimum, Parameters
-from tramo.arima.maximisation import maximise
+from tramo.arima.maximisation import FREE, costs, maximise
 from tramo.arrays import Array, Integers
 from tramo.disturbances.covariance import signatures
 from tramo.disturbances.kinds import Disturbances
-from tramo.fit import Fit, named
+from tramo.fit import Fit
 
 ITERATIONS = 60
 # Of a parameter's log. Beyond it a period says nothing anyway, and the factor would lose digits.
@@ -21,7 +21,7 @@ def estimate_variances(fit: Fit, tolerance: float) -> Fit:
     """The posterior mode of the variances, with the ARMA coefficients as they are."""
     z, *_ = _Surface.holding_model(fit).climb(fit.rows, fit.sample.likelihood_gaps, tolerance)
     found = _found(fit, z)
-    return fit if found == fit.sample.disturbances else fit.with_disturbances(found)
+    return fit if found.values == fit.sample.disturbances.values else fit.with_disturbances(found)
 
 
 def estimate(
@@ -36,7 +36,11 @@ def estimate(
     else:
         surface = _Surface.holding_model(fit)
     z, cost, information, converged = surface.climb(fit.rows, fit.sample.likelihood_gaps, tolerance)
-    found, count, free = _found(fit, z), len(fit.model.coefficients), np.flatnonzero(surface.free)
+    found, count, free = (
+        _found(fit, z),
+        len(fit.model.coefficients),
+        surface.limits[:, FREE].nonzero()[0],
+    )
     covariance = np.linalg.inv(information[free][:, free] + 1e-9 * np.eye(len(free)))
     errors = {
         found.names[j - count]: found.values[j - count] * math.sqrt(covariance[at, at])
@@ -50,11 +54,11 @@ def estimate(
     return Fit.of(fit.sample.disturbed(found), model, fit.regressors), arma, errors
 
 
-def costs_under(fit: Fit, tables: Iterable[Integers]) -> list[float]:
+def costs_under(fit: Fit, tables: Integers) -> Array:
     """Minus the log posterior with the disturbances at other dates, and all else held still."""
-    surface = _Surface.holding_model(fit)
-    surface.free[:] = False
-    return [surface.climb(fit.corrected, 0, 0.0, table)[1] for table in tables]
+    s = _Surface.holding_model(fit)
+    points = s.start[None].repeat(len(tables), 0)
+    return costs(points, s.parameters.layout, tables, s.shapes, s.limits, fit.corrected)
 
 
 def log_prior(found: Disturbances) -> float:
@@ -67,7 +71,7 @@ def _found(fit: Fit, z: Array) -> Disturbances:
     """exp(log(x)) is not always x, and a value that did not move must stay what it was."""
     old = fit.sample.disturbances
     pairs = zip(old.values, z.tolist()[len(z) - len(old.values) :], strict=True)
-    return old.with_values(x if log == math.log(x) else math.exp(log) for x, log in pairs)
+    return old.with_values([x if log == math.log(x) else math.exp(log) for x, log in pairs])
 
 
 class _Surface:
@@ -79,19 +83,20 @@ class _Surface:
         self.parameters, self.table = parameters, found.table(sample.span)
         self.shapes = signatures(model.d, model.seasonal_d, model.period)
         self.start = np.array([*x.tolist(), *map(math.log, found.values)])
-        own = [name not in sample.fixed for name in found.names]
-        self.free = np.array((parameters.free.tolist() if moves else [False] * len(x)) + own)
-        self.bounds = np.array(parameters.bounds.tolist() + [LARGEST_LOG] * len(own))
-        self.prior = np.array([*parameters.prior.tolist(), *found.priors])
+        fixed = [name in sample.fixed for name in found.names] if sample.fixed else repeat(False)
+        own = [
+            (not held, LARGEST_LOG, *prior)
+            for held, prior in zip(fixed, found.priors, strict=False)
+        ]
+        self.limits = np.array(parameters.limits.tolist() + own)
+        if not moves:
+            self.limits[: len(x), FREE] = 0.0
 
     @classmethod
     def holding_model(cls, fit: Fit) -> "_Surface":
         parameters = Parameters.of(fit.model.orders, fit.model.period, fit.sample.fixed)
-        return cls(fit, parameters, parameters.encode(named(fit.model)), False)
+        return cls(fit, parameters, parameters.point(fit.model), False)
 
-    def climb(
-        self, rows: Array, gaps: int, tolerance: float, table: Integers | None = None
-    ) -> tuple[Array, float, Array, bool]:
-        form = self.parameters.layout, self.parameters.plain, self.table if table is None else table
-        limits = self.free, self.bounds, self.prior
-        return maximise(self.start, *form, self.shapes, *limits, rows, gaps, tolerance, ITERATIONS)
+    def climb(self, rows: Array, gaps: int, tolerance: float) -> tuple[Array, float, Array, bool]:
+        form = self.parameters.layout, self.table, self.shapes, self.limits
+        return maximise(self.start, *form, rows, gaps, tolerance, ITERATIONS)

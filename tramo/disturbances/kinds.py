@@ -13,10 +13,11 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from tramo.arrays import Array, Integers
+from tramo.arrays import Array, Integers, read_only
 from tramo.lazy import cached_property
 from tramo.span import Span
 
@@ -27,6 +28,7 @@ Prior = tuple[float, float]
 # For the kernels: the row of the profile that it acts on, its first position and the one after its
 # last. Noisy seasons have instead a bit for each position of the first year.
 Row = tuple[int, int, int]
+NO_ROWS = np.zeros((0, 3), np.int64)
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,16 @@ class Turbulence:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(f"turbulent{self.label}{part}" for part in ("", ".noise", ".fade"))
+        name = f"turbulent{self.label}"
+        return name, f"{name}.noise", f"{name}.fade"
 
     def periods(self, span: Span) -> slice:
         stop = span.stop if self.last is None else min(self.last + 1, span.stop)
         return slice(min(max(self.first - span.start, 0), span.length), max(stop - span.start, 0))
 
     def row(self, span: Span) -> Row:
-        return LEVEL, self.first - span.start, self.periods(span).stop
+        stop = span.length if self.last is None else self.last + 1 - span.start
+        return LEVEL, self.first - span.start, stop
 
     def faded(self, named: Mapping[str, float], period: int, variance: float) -> int:
         """The last ordinal at which its extra variance is above `variance`."""
@@ -74,7 +78,7 @@ class NoisySeasons:
     priors = ((math.log(1.5), 2.0), (math.log(0.05), 2.0))
 
     def row(self, span: Span) -> Row:
-        return NOISE, sum(1 << (season - span.start) % span.period for season in self.seasons), 0
+        return NOISE, sum([1 << (season - span.start) % span.period for season in self.seasons]), 0
 
 
 @dataclass(frozen=True)
@@ -143,15 +147,19 @@ class Disturbances:
     def of(cls, each: Iterable[Disturbance], known: Mapping[str, float]) -> "Disturbances":
         """A parameter that is not `known` gets its typical value."""
         each = tuple(each)
-        pairs = (pair for one in each for pair in zip(one.names, one.priors, strict=True))
-        return cls(each, tuple(known.get(name, math.exp(mean)) for name, (mean, _) in pairs))
+        values = [
+            known[name] if name in known else math.exp(mean)
+            for one in each
+            for name, (mean, _) in zip(one.names, one.priors, strict=True)
+        ]
+        return cls(each, tuple(values))
 
     def __bool__(self) -> bool:
         return bool(self.each)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return tuple(name for one in self.each for name in one.names)
+        return tuple([name for one in self.each for name in one.names])
 
     @property
     def named(self) -> dict[str, float]:
@@ -177,7 +185,7 @@ class Disturbances:
 
     def table(self, span: Span) -> Integers:
         """A `Row` for each."""
-        return np.array([one.row(span) for one in self.each], np.int64).reshape(-1, 3)
+        return np.array([one.row(span) for one in self.each], np.int64) if self.each else NO_ROWS
 
 
 CALM = Disturbances()
@@ -190,6 +198,7 @@ def is_variance_name(name: str) -> bool:
     )
 
 
+@cache
 def pattern_jump(period: int) -> Array:
     """(1 + B + ... + B^(s-1)) times 1 / (1 - B^s) - 1 / (s (1 - B)): a jump's sums over a year."""
-    return np.arange(period - 1, 0, -1) / period
+    return read_only(np.arange(period - 1, 0, -1) / period)

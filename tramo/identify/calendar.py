@@ -143,28 +143,36 @@ def _affordable(fit: Fit, request: Request) -> list[Choice]:
 
 def _best(base: Fit, choices: list[Choice], surcharge: float) -> list[Regressor | None]:
     """One alternative of each choice, to be added to `base`."""
-    listed = [(at, r) for at, c in enumerate(choices) for r in (*c.unusual, *c.alternatives) if r]
+    listed, table, prices = list[Regressor](), list[tuple[int, int]](), list[float]()
+    for at, choice in enumerate(choices):
+        each, a_column = PRICES[choice.kind]
+        each += surcharge * (choice.kind != "mean")
+        for place, r in enumerate((*choice.unusual, *choice.alternatives)):
+            if r:
+                listed.append(r)
+                table.append((at, width := len(r.names)))
+                prices.append(
+                    each + a_column * width + UNUSUAL_DAYS * (place < len(choice.unusual))
+                )
     sample, regression = base.sample, base.regression
-    rows = sample.rows(base.model, [r for _, r in listed])[len(sample.gaps) : -1]
-    table = np.array([(at, len(r.names)) for at, r in listed])
-    prices = np.array([PRICES[choices[at].kind] for at, _ in listed])
-    prices = prices[:, 0] + prices[:, 1] * table[:, 1]
-    prices += [surcharge * (choices[at].kind != "mean") for at, _ in listed]
-    prices += [UNUSUAL_DAYS * (r in choices[at].unusual) for at, r in listed]
-    white = regression.whitener.whiten(rows)
-    overlap = white @ regression.white.T
-    products = white @ white.T
-    sizes = products.diagonal().copy()
-    products -= overlap[:, :-1] @ overlap[:, :-1].T
+    white = regression.whitener.whiten(sample.rows(base.model, listed)[len(sample.gaps) : -1])
     floor = max(sample.rounding * regression.observations, 1e-12 * regression.ssq)
-    problem = (products, sizes, overlap[:, -1].copy(), regression.ssq, floor, table)
-    picked = _pick(*problem, prices, float(base.degrees_of_freedom)).tolist()
-    kinds = [choice.kind for choice in choices]
-    regressors = [*base.regressors, *(listed[j][1] for j in picked if j >= 0)]
-    if "leap_year" in kinds and any(getattr(r, "kind", "") == "trading_days" for r in regressors):
-        prices[table[:, 0] == kinds.index("leap_year")] = LEAP_YEAR_WITH_TRADING_DAYS
-        picked = _pick(*problem, prices, float(base.degrees_of_freedom)).tolist()
-    return [listed[j][1] if j >= 0 else None for j in picked]
+    problem = (*_cleared(white, regression.white), regression.ssq, floor, np.array(table))
+    picked = _pick(*problem, np.array(prices), float(base.degrees_of_freedom)).tolist()
+    regressors = [*base.regressors, *(listed[j] for j in picked if j >= 0)]
+    leap_days = [j for j, (at, _) in enumerate(table) if choices[at].kind == "leap_year"]
+    if leap_days and "trading_days" in [getattr(r, "kind", "") for r in regressors]:
+        for j in leap_days:
+            prices[j] = LEAP_YEAR_WITH_TRADING_DAYS
+        picked = _pick(*problem, np.array(prices), float(base.degrees_of_freedom)).tolist()
+    return [listed[j] if j >= 0 else None for j in picked]
+
+
+def _cleared(white: Array, model: Array) -> tuple[Array, Array, Array]:
+    """`products`, `sizes` and `scores` of `_pick`; `model` ends with its residuals."""
+    overlap, products = white.dot(model.T), white.dot(white.T)
+    held = overlap[:, :-1]
+    return products - held.dot(held.T), products.diagonal().copy(), overlap[:, -1].copy()
 
 
 @compact
@@ -191,7 +199,7 @@ def _pick(
                 continue
             picks[choice], left, size, distinct = trial, ssq, 0, True
             for pick in picks:  # a Cholesky factor, column by column
-                for column in range(first[pick], first[pick + 1] if pick >= 0 else 0):
+                for column in range(first[max(pick, 0)], first[pick + 1]):
                     pivot, score = products[column, column], scores[column]
                     for i in range(size):
                         entry = products[column, used[i]]

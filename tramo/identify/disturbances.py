@@ -2,11 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
 from typing import TypeVar
-
-import numpy as np
 
 from tramo.disturbances.estimation import costs_under, estimate_variances, log_prior
 from tramo.disturbances.kinds import (
@@ -179,7 +176,7 @@ def _clusters(fit: Fit, found: list[Outlier]) -> list[list[Outlier]]:
     def is_rough(alone: Outlier) -> bool:
         at = alone.first - span.stop + len(fit.regression.residuals)
         near = fit.regression.residuals[max(at - 1, 0) : max(at + span.period, 1)]
-        return bool(near @ near > ROUGH_NEIGHBOURS * len(near) * fit.variance)
+        return bool(near.dot(near) > ROUGH_NEIGHBOURS * len(near) * fit.variance)
 
     clusters = [own for own in clusters if len(own) > 1 or is_rough(own[0])]
     return sorted(clusters, key=lambda own: -sum(fit.t_values[o.name] ** 2 for o in own))
@@ -206,7 +203,7 @@ def _with_turbulence(fit: Fit, cluster: list[Outlier], request: Request) -> Fit:
     fit, own = _best_of(fit, own, [t for t in onsets if span.start < t.first < span.stop])
     step, half = max(span.period // 4, 1), span.period // 2
     lasts = range(own.first + half - 1, min(last + 2 * span.period, span.stop - half), step)
-    ends = [replace(own, last=end) for end in (None, *lasts)]
+    ends = [Turbulence(own.label, own.first, end) for end in (None, *lasts)]
     fit, own = _best_of(fit, own, ends, [0.0] + [PRICE_OF_END] * len(lasts))
     fit = settle(_cleared(fit, own, request))
     return outliers.prune(_closed_once_faded(fit, own), request)
@@ -237,8 +234,8 @@ def _best_of(
 ) -> tuple[Fit, Kind]:
     """The likeliest of `others` in place of `old`, with all coefficients held still."""
     found, span, others = fit.sample.disturbances, fit.sample.span, others or [old]
-    tables = np.array([found.table(span)] * len(others))
+    tables = found.table(span)[None].repeat(len(others), 0)
     tables[:, found.each.index(old)] = [new.row(span) for new in others]
-    costs = 2 * np.array(costs_under(fit, tables))
+    costs = 2 * costs_under(fit, tables)
     best = others[int((costs + (prices or 0.0)).argmin())]
     return (fit if best == old else fit.with_disturbances(found.replacing(old, best))), best

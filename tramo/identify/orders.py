@@ -81,9 +81,8 @@ def _regular_parts(orders: Orders, limits: OrderLimits, most: int) -> list[Order
 def _leading_regular_parts(fit: Fit, limits: OrderLimits) -> list[tuple[float, Orders, Optimum]]:
     """The best few, best first: how far each is behind, its orders and its rough optimum."""
     model, fixed, m = fit.model, fit.sample.fixed, fit.regression.observations
-    seasonal = Sarima(
-        period=model.period, seasonal_ar=model.seasonal_ar, seasonal_ma=model.seasonal_ma
-    )
+    part, own = Orders(0, 0, 0, model.orders.P, 0, model.orders.Q), model.seasonal_ar
+    seasonal = Sarima.unchecked(model.period, part, (*own, *model.seasonal_ma))
     white = Whitener.of(seasonal, fit.rows.shape[1]).whiten(fit.calmed)
     optima: dict[tuple[int, int], Optimum] = {}
     scores: dict[Orders, float] = {}
@@ -117,4 +116,4 @@ def _seasonal_parts(model: Sarima, fit: Fit, limits: OrderLimits) -> Iterator[Or
 def _seasonal_ljung_box(fit: Fit) -> float:
     e, period = fit.regression.residuals, fit.model.period
     lags = range(period, min(3 * period + 1, len(e)), period)
-    return len(e) * sum(float(e[lag:] @ e[:-lag] / fit.regression.ssq) ** 2 for lag in lags)
+    return len(e) * sum(float(e[lag:].dot(e[:-lag]) / fit.regression.ssq) ** 2 for lag in lags)

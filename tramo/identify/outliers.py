@@ -20,6 +20,7 @@ CRITICAL_OFFSET = 4.0
 RAMP_PENALTY = 12.0
 # And a seasonal outlier, whose date is seldom sure. A doubtful jump is better left to a break.
 SEASONAL_PENALTY = 10.0
+_PENALTIES = dict.fromkeys(KINDS, 0.0) | {"RP": RAMP_PENALTY, "SO": SEASONAL_PENALTY}
 # An outlier that holds this share of the sum of squares has distorted the ARMA coefficients.
 DISTORTING = 0.1
 
@@ -78,8 +79,9 @@ def price(fit: Fit, request: Request) -> float:
     """
     given = request.search.critical_value
     each = given**2 if given else 2 * math.log(fit.sample.span.length) + CRITICAL_OFFSET
+    t = fit.t_values
     return sum(
-        each + _penalty(outlier.kind) + math.log(max(fit.t_values[outlier.name] ** 2 / each, 1.0))
+        each + _PENALTIES[outlier.kind] + math.log(max(t[outlier.name] ** 2 / each, 1.0))
         for outlier in found_in(fit, request)
     )
 
@@ -91,41 +93,39 @@ def _strongest(fit: Fit, allowed: Flags, threshold: float) -> Candidate | None:
     """
     if fit.exact:
         return None
+    variance, ssq, freedom = fit.variance, fit.regression.ssq, max(fit.degrees_of_freedom - 1, 1)
     robust = robust_deviation(_free_residuals(fit)) ** 2
-    if robust < 1e-6 * fit.variance:  # most residuals are equal
-        robust = fit.variance
+    if robust < 1e-6 * variance:  # most residuals are equal
+        robust = variance
     # In a short series one outlier can be nearly all of either variance, so its share bounds it.
-    share = threshold / (max(fit.degrees_of_freedom - 1, 1) + threshold)
-    least = min(0.7 * threshold * min(robust, fit.variance), share * fit.regression.ssq)
+    least = min(0.7 * threshold * min(robust, variance), threshold / (freedom + threshold) * ssq)
     best, score = None, threshold
     for candidate in scan(fit, allowed, fit.model.period, least):
-        usual = (fit.regression.ssq - candidate.gain) / max(fit.degrees_of_freedom - 1, 1)
-        own = candidate.gain / max(min(usual, robust), fit.sample.rounding)
+        usual = max(min((ssq - candidate.gain) / freedom, robust), fit.sample.rounding)
+        own = candidate.gain / usual - _PENALTIES[candidate.kind]
         # The margin settles ties, as between AO, LS and TC in the last period, by their order.
-        if own - _penalty(candidate.kind) > score * (1 + 1e-6):
-            best, score = candidate, own - _penalty(candidate.kind)
+        if own > score * (1 + 1e-6):
+            best, score = candidate, own
     return best
 
 
 def _free_residuals(fit: Fit) -> Array:
     """The residuals at their full variance: a gap's estimate draws those near it toward 0."""
-    residuals, gaps = fit.regression.residuals, fit.regression.white[: len(fit.sample.gaps)]
-    if not len(gaps):
+    residuals = fit.regression.residuals
+    if not len(fit.sample.gaps):
         return residuals
+    gaps = fit.regression.white[: len(fit.sample.gaps)]
     left = 1 - np.einsum("it,it->t", gaps, gaps)
     free = left > 0.25 * left.max()
     return np.asarray(residuals[free] / np.sqrt(left[free]))
-
-
-def _penalty(kind: str) -> float:
-    return {"RP": RAMP_PENALTY, "SO": SEASONAL_PENALTY}.get(kind, 0.0)
 
 
 def _prune(fit: Fit, outliers: Collection[Outlier], threshold: float) -> Fit:
     """Drops the weakest outlier until all pass by their ordinary t-values."""
     left, before = list(outliers), fit
     while left:
-        strength = [fit.t_values[o.name] ** 2 - _penalty(o.kind) for o in left]
+        t = fit.t_values
+        strength = [t[o.name] ** 2 - _PENALTIES[o.kind] for o in left]
         if min(strength) >= threshold:
             break
         fit = fit.without(left.pop(strength.index(min(strength))))

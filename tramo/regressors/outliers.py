@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from tramo.arrays import Array
 from tramo.conventions import OURS, Conventions
 from tramo.errors import InputError
+from tramo.lazy import cached_property
 from tramo.span import Span
 
 COMPONENTS = {
@@ -73,7 +75,7 @@ class Outlier:
             raise InputError(f"The intervention {name!r} must end after it starts.")
         return cls.at(kind, first, last, span, conventions)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return (self.name,)
 
@@ -82,32 +84,43 @@ class Outlier:
         return self.home or COMPONENTS[self.kind]
 
     def columns(self, span: Span) -> Array:
-        t = np.arange(span.start - self.first, span.stop - self.first, dtype=float)[:, None]
-        length = self.last - self.first
-        match self.kind:
-            case "AO" | "TL":
-                return ((t >= 0) & (t <= length)).astype(float)
-            case "TC":
-                # Past 1e-30 the tail is cut, since subnormal numbers are slow.
-                tail = self.conventions.decay(span.period) ** np.abs(t)
-                return np.where((t >= 0) & (tail > 1e-30), tail, 0.0)
-            case "LS":
-                return np.where(t < 0, -1.0, 0.0)
-            case "RP":
-                ramp = np.clip(t, 0, length) - length
-                return np.asarray(ramp if self.conventions.ramp_by_slope else ramp / length)
-            case "QI" | "QD":
-                done = np.clip(t, 0, length)
-                ramp = done**2 - length**2 if self.kind == "QI" else -((length - done) ** 2)
-                return np.asarray(ramp if self.conventions.ramp_by_slope else ramp / length**2)
-        pattern = np.where(t % span.period == 0, 1.0, -1 / (span.period - 1))
-        return np.where(t < 0, self.conventions.seasonal_outlier_sign * pattern, 0.0)
+        start, own = span.start - self.first, self.conventions
+        reach = 1 << max(-start, start + span.length, 511).bit_length()
+        sign, rate = own.seasonal_outlier_sign, own.decay(span.period)
+        length, by_slope = self.last - self.first, own.ramp_by_slope
+        wide = _pattern(self.kind, length, span.period, rate, by_slope, sign, reach)
+        return wide[reach + start : reach + start + span.length].copy()
 
     def __str__(self) -> str:
         return self.name
 
     def __repr__(self) -> str:
         return self.name
+
+
+@lru_cache(maxsize=128)
+def _pattern(
+    kind: str, length: int, period: int, rate: float, by_slope: bool, sign: float, reach: int
+) -> Array:
+    """A column from `reach` periods before an outlier's first to as many after: all dates' own."""
+    t = np.arange(-reach, reach, dtype=float)[:, None]
+    match kind:
+        case "AO" | "TL":
+            return ((t >= 0) & (t <= length)).astype(float)
+        case "TC":
+            # Past 1e-30 the tail is cut, since subnormal numbers are slow.
+            tail = rate ** np.abs(t)
+            return np.where((t >= 0) & (tail > 1e-30), tail, 0.0)
+        case "LS":
+            return np.where(t < 0, -1.0, 0.0)
+        case "RP":
+            ramp = np.clip(t, 0, length) - length
+            return np.asarray(ramp if by_slope else ramp / length)
+        case "QI" | "QD":
+            done = np.clip(t, 0, length)
+            ramp = done**2 - length**2 if kind == "QI" else -((length - done) ** 2)
+            return np.asarray(ramp if by_slope else ramp / length**2)
+    return np.where(t < 0, sign * np.where(t % period == 0, 1.0, -1 / (period - 1)), 0.0)
 
 
 def is_outlier_name(name: str) -> bool:

@@ -29,7 +29,7 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
     if preadjusted.conventions.stepwise and canonical.model != fit.model:
         parts = jdemetra_parts(fit, canonical, horizon)
     elif fit.sample.conventions.exact_forecasts:
-        parts = extract(canonical, fit.stochastic, horizon)
+        parts = {name: rows[0].copy() for name, rows in errors.fitted.components.items()}
         parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon)
     else:
         parts = census_parts(fit, canonical, horizon)
@@ -46,7 +46,7 @@ def _disturbed(
 ) -> Split:
     """The smoother sees the disturbances' shocks, but like outliers they are no part of a split."""
     horizon = errors.horizon
-    parts = {name: rows[0] for name, rows in errors.fitted.extract(fit.rough[None]).items()}
+    parts = {name: rows[0].copy() for name, rows in errors.fitted.components.items()}
     parts["trend"] = parts.get("trend", 0.0) + fit.drift(horizon) - shocks.effect("trend", horizon)
     parts["irregular"] -= shocks.effect("irregular", horizon)
     if horizon and errors.fitted.decomposition.model != fit.model:
@@ -65,14 +65,18 @@ class _Filters:
     """What `Smoother` offers, by the faster way that constant variances allow."""
 
     decomposition: Decomposition
-    n: int
+    series: Array
     horizon: int
+
+    @cached_property
+    def components(self) -> dict[str, Array]:
+        return self.extract(self.series[None])
 
     def extract(self, rows: Array) -> dict[str, Array]:
         return extract(self.decomposition, rows, self.horizon)
 
     def covariances(self, signal: tuple[str, ...], lags: int) -> Array:
-        return error_covariances(self.decomposition, signal, self.n, self.horizon, lags)
+        return error_covariances(self.decomposition, signal, len(self.series), self.horizon, lags)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,35 +102,42 @@ class ModelErrors:
         total = fit.variance * sum(weight * f.covariances(parts, lags) for weight, f in shares)
         if classical:
             return np.asarray(total)
-        estimates = self._sum(self._filtered, parts)
-        own = share[:, None] * fit.design(self.horizon) if share.any() else 0.0
-        rows = [fit.beta_root.T @ (own - estimates[1:])]
-        for (alternative, _), moved in zip(models, self._moved, strict=True):
-            rows.append(math.sqrt(alternative.weight) * (self._sum(moved, parts) - estimates[:1]))
+        centre = self._sum(self.fitted.components, parts)
+        rows = [centre[:0]]
+        if len(fit.beta):
+            own = share[:, None] * fit.design(self.horizon) if share.any() else 0.0
+            rows.append(fit.beta_root.T.dot(own - self._sum(self._filtered, parts)))
+        for alternative, other in models:
+            moved = self._sum(other.components, parts)
+            rows.append(math.sqrt(alternative.weight) * (moved - centre))
         if self.doubts and ("seasonal" in parts) != ("irregular" in parts):
             rows.append(doubtful_seasonal(fit, self.horizon))
         return total + banded_products(np.concatenate(rows), lags)
 
     @staticmethod
     def _sum(estimates: dict[str, Array], parts: tuple[str, ...]) -> Array:
-        zeros = np.zeros(estimates["irregular"].shape)
-        return sum((estimates[name] for name in parts if name in estimates), zeros)
+        own = [estimates[name] for name in parts if name in estimates]
+        return sum(own[1:], own[0]) if own else np.zeros(estimates["irregular"].shape)
 
     @cached_property
     def _filtered(self) -> dict[str, Array]:
-        """The components of the series and of each regressor."""
-        fit = self.preadjusted.fit
-        return self.fitted.extract(np.concatenate([fit.rough[None], fit.design()]))
+        """The components of each regressor."""
+        return self.fitted.extract(self.preadjusted.fit.design())
 
     @cached_property
     def fitted(self) -> _Filters | Smoother:
         return self._filters(self.preadjusted.decomposed[0])
 
     def _filters(self, canonical: Decomposition) -> _Filters | Smoother:
-        span, found = self.preadjusted.fit.span, self.preadjusted.fit.sample.disturbances
-        if not found:
-            return _Filters(canonical, span.length, self.horizon)
-        return Smoother(canonical, profile_of(found, span.extended(self.horizon)), span.length)
+        fit = self.preadjusted.fit
+        if not fit.sample.disturbances:
+            return _Filters(canonical, fit.rough, self.horizon)
+        return Smoother(canonical, self._profile, fit.span.length, fit.rough)
+
+    @cached_property
+    def _profile(self) -> Array:
+        fit = self.preadjusted.fit
+        return profile_of(fit.sample.disturbances, fit.span.extended(self.horizon))
 
     @cached_property
     def _alternatives(self) -> list[tuple[Alternative, _Filters | Smoother]]:
@@ -138,8 +149,3 @@ class ModelErrors:
             if other.components["irregular"].numerator[0] > -0.1:
                 found.append((alternative, self._filters(other)))
         return found
-
-    @cached_property
-    def _moved(self) -> list[dict[str, Array]]:
-        series = self.preadjusted.fit.rough[None]
-        return [other.extract(series) for _, other in self._alternatives]

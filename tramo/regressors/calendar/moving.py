@@ -11,6 +11,7 @@ import numpy as np
 
 from tramo.arrays import Array, Integers, read_only
 from tramo.errors import InputError, suggestion
+from tramo.lazy import cached_property
 from tramo.regressors.calendar import parsing
 from tramo.regressors.calendar.feasts import EASTERS, FROM_EASTER, LUNAR, easter_days, lunar_dates
 from tramo.regressors.calendar.months import by_period, edge_days, monthly, whole_years, years_of
@@ -90,7 +91,7 @@ class MovingHoliday(CalendarEffect):
         listed = f", <{len(self.dates)} dates to {self.dates[-1]}>" if self.dates else ""
         return f"MovingHoliday({self.name!r}{listed}, before={self.before}, after={self.after})"
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         sides = (("before", self.before), ("after", self.after))
         return tuple(f"{self.name}_{side}" for side, days in sides if days)
