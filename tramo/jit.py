@@ -43,6 +43,12 @@ def kernel(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     return cast("Callable[P, R]", compiled)
 
 
+def awaits_compiling(compiled: Any) -> bool:
+    """Whether the kernel's first use will compile it, and keep it for other processes."""
+    cache = getattr(compiled, "_cache", None)
+    return isinstance(cache, ForgivingCache) and not compiled.overloads and cache.is_empty()
+
+
 def compact(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel whose loops are short or use `tramo.lanes`, and so are compiled as they stand.
 

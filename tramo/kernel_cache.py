@@ -29,6 +29,11 @@ class ForgivingCache(FunctionCache):  # type: ignore[misc]
         stamps = [os.stat(name).st_mtime for name in files if os.path.exists(name)]
         return (*super()._index_key(signature, codegen), *stamps)
 
+    def is_empty(self) -> bool:
+        with suppress(Exception):  # unpickling a damaged file can raise anything
+            return not self._cache_file._load_index()
+        return True
+
     def taking_turns(self, compile: Callable[[Any], Any], signature: Any) -> Any:
         """Keeps the turn that `load_overload` may take, until the kernel is compiled and saved."""
         with global_compiler_lock, ExitStack() as self._turn:

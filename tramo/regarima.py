@@ -235,7 +235,8 @@ def _estimate(fit: Fit, request: Request) -> tuple[Fit, Optimum, dict[str, float
     if sample.disturbances:
         if given and request.start.keys() >= set(sample.disturbances.names):
             known = {**request.start, **sample.fixed}
-            fit = fit.with_disturbances(Disturbances.of(sample.disturbances.each, known))
+            stated = Disturbances.of(sample.disturbances.each, known)
+            fit = fit if stated == sample.disturbances else fit.with_disturbances(stated)
         return estimate(fit, VARIANCE_TOLERANCE, parameters, start)
     best = optimise(parameters, start, fit.rows, sample.likelihood_gaps)
     for _ in range(RESTARTS):

@@ -18,6 +18,7 @@ from amb.io import safe_file_name
 from amb.io.output.writing import Frames
 from amb.production.batch import run_batch
 from amb.production.batch_result import FROZEN_SPEC, Batch
+from amb.production.compiling import compile_side_by_side
 from amb.production.job import X11_TABLE, Wanted
 from amb.production.panel import Panel
 from amb.production.workers import Failure, attempt
@@ -135,6 +136,8 @@ class BatchFiles:
 
             wanted = replace(wanted, collect={**wanted.collect, _CRUNCHED: crunched})
         with self.running.executor() as executor:
+            if executor is None and not panel.is_frequent:
+                compile_side_by_side(self.running.workers)
             batch = run_batch(
                 panel,
                 plan,

@@ -17,6 +17,7 @@ from amb.cli.reporting import Reporting
 from amb.cli.running import Running
 from amb.cli.workspace.desk import Serving, demo_workspace, require_desk
 from amb.cli.workspace.desk import desk as serve
+from amb.production.compiling import compile_side_by_side
 from amb.production.panel import panel_of
 from amb.results.pipeline import adjust
 from amb.series.formats import WIDTH
@@ -49,6 +50,7 @@ def demo(
         raise InputError(f"{flag} is for --desk.")
     y, folder = datasets.load(name).rename(name), output.given()
     console.note(textwrap.fill(datasets.CREDITS[name], WIDTH), "")
+    compile_side_by_side()
     result, paths = adjust(y), []
     text = [result.summary(), latest(result).to_string(float_format="{:.2f}".format)]
     if folder:

@@ -113,14 +113,17 @@ def for_adjustments(slow: bool = False) -> dict[str, Any]:
     return {"least_per_worker": 2 if slow else 10 if can_fork() else 50, "first_here": not slow}
 
 
+def cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
 def _count(workers: int | None, items: int, least: int) -> int:
     if workers is not None:
         count = min(require_count("workers", workers, MAX_WORKERS), items)
     else:
-        affinity = getattr(os, "sched_getaffinity", None)
-        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
         # A fresh interpreter needs over a second before it starts work.
-        count = min(cores, items // (least if can_fork() else 4 * least))
+        count = min(cores(), items // (least if can_fork() else 4 * least))
     if sys.platform == "win32" and count > MAX_WORKERS_ON_WINDOWS:
         count = MAX_WORKERS_ON_WINDOWS
         if workers is not None:

@@ -107,6 +107,8 @@ def _model(
     default = sample.starting_model(request.orders.nearest(AIRLINE), request.start)
     bare = Fit.of(sample, default, ())
     request = given.estimable(bare, request, notes)
+    if _repeats_a_run(request, bare):
+        return calendar.choose(bare.with_regressors(request.given), request)
     fit = _default_fit(bare, request)
     if sample.log and request.log is None:
         fit = _choose_transform(y, fit, request, notes)
@@ -127,6 +129,16 @@ def _model(
         if set(found) == set(earlier) and fit.model.d == before.model.d:
             break
     return fit
+
+
+def _repeats_a_run(request: Request, bare: Fit) -> bool:
+    """Whether nothing is left to choose, and the final estimate has all its starting values."""
+    open_calendar = any(len(c.alternatives) > 1 or c.unusual for c in request.calendar)
+    searches = request.search.kinds or request.sought or not request.orders.settled
+    if searches or open_calendar or request.log is None or request.mean is None:
+        return False
+    names = {*bare.model.orders.coefficient_names, *bare.sample.disturbances.names}
+    return names <= {*request.start, *request.fixed}
 
 
 def _default_fit(bare: Fit, request: Request) -> Fit:

@@ -1,0 +1,53 @@
+"""Shortens a first run, by compiling the kernels of an automatic adjustment on two cores."""
+
+import logging
+from contextlib import closing
+
+import numpy as np
+
+import seats
+from amb.production.processes import Processes
+from amb.production.workers import cores
+from tramo import Sarima, Span
+from tramo.arima.estimation import Parameters, optimise
+from tramo.arima.maximisation import maximise
+from tramo.arima.model import AIRLINE
+from tramo.fit import Fit
+from tramo.identify import calendar, outliers, signs
+from tramo.identify.request import Request
+from tramo.identify.scan import scan
+from tramo.jit import awaits_compiling
+from tramo.sample import Sample
+from tramo.statistics.seasonality import median
+
+_SERIES = np.cos(np.arange(60.0) ** 2)  # any series with noise will do
+
+
+def compile_side_by_side(workers: int | None = None) -> None:
+    """The optimiser takes as long to compile as all the rest, so it gets a process of its own.
+
+    Should that process die, the run compiles what is missing when it gets there.
+    """
+    if not awaits_compiling(maximise) or (workers or cores()) < 2:
+        return
+    with closing(Processes(_use_optimiser, 1)) as other:
+        other.submit(None, None)
+        _use_the_rest()
+        other.finished()
+
+
+def _use_optimiser(_: None) -> None:
+    logging.disable()  # the first process says that amb is compiling
+    parameters = Parameters.of(AIRLINE, 12, {})
+    optimum = optimise(parameters, parameters.encode({}), _SERIES[None])
+    parameters.costs(optimum.x[None], _SERIES[None])
+
+
+def _use_the_rest() -> None:
+    model = Sarima.from_orders(12, AIRLINE, (-0.4, -0.6))
+    request = Request()
+    fit = Fit.of(Sample.of(_SERIES, Span(12, 0, len(_SERIES)), False), model, ())
+    calendar.choose(fit, request)
+    scan(fit, outliers.allowed_places(fit.sample, request), 12, median(_SERIES**2))
+    list(signs.signs(fit, []))
+    seats.extract(seats.decompose(model), _SERIES)
