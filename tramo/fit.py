@@ -12,8 +12,8 @@ from tramo.arima.estimation import Optimum, Parameters, optimise
 from tramo.arima.likelihood import Regression, Whitener, regress
 from tramo.arima.model import Orders, Sarima
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks
 from tramo.disturbances.kinds import Disturbances
+from tramo.disturbances.shocks import Shocks
 from tramo.lazy import cached_property
 from tramo.regressors.base import Regressor
 from tramo.regressors.mean import Mean

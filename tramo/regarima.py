@@ -12,9 +12,9 @@ from tramo.arima.filters import difference
 from tramo.arima.forecasts import conditional_forecasts, forecasts
 from tramo.arima.model import AIRLINE, Orders, Sarima
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks
 from tramo.disturbances.estimation import estimate
 from tramo.disturbances.kinds import Disturbance, Disturbances, VolatilityChange, shows_in
+from tramo.disturbances.shocks import Shocks
 from tramo.errors import InputError
 from tramo.fit import Fit, named
 from tramo.identify.request import Request

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from tramo.arima.estimation import Parameters
 from tramo.arima.filters import difference
 from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Orders, Sarima
+from tramo.arima.polynomials import differences
 from tramo.arrays import Array, Integers
 from tramo.conventions import OURS, Conventions
 from tramo.disturbances.covariance import disturbed, profile_of
@@ -17,6 +19,8 @@ from tramo.disturbances.kinds import CALM, Disturbances
 from tramo.errors import InputError
 from tramo.lazy import cached_property
 from tramo.regressors.base import Regressor
+from tramo.regressors.calendar.trading import CalendarEffect
+from tramo.regressors.mean import Mean
 from tramo.regressors.tabulated import Tabulated
 from tramo.span import Span
 
@@ -124,16 +128,13 @@ class Sample:
     def _remember(self, regressor: Regressor | None, model: Sarima) -> _Differenced:
         if regressor is None:
             rows = np.concatenate([self.impulses(self.span.length), self.values[None]])
-        else:
-            rows = regressor.columns(self.span).T.copy()
-        free, effect = difference(model.delta, rows), None
-        if regressor is None:
+            free = difference(model.delta, rows)
             free[:-1] += _FLOOR
-        if (
-            isinstance(regressor, Tabulated)
-            and np.abs(free).max() < RESOLUTION * np.abs(rows).max()
-        ):
-            free[:] = 0.0  # the differences leave only its rounding
+        else:
+            shared = isinstance(regressor, CalendarEffect | Mean)
+            rows_of = _shared_rows if shared else _rows
+            free = rows_of(regressor, self.span, model.d, model.seasonal_d)
+        effect = None
         if regressor is not None and self.fixed and self.fixed.keys() & regressor.names:
             effect = np.array([self.fixed.get(name, 0.0) for name in regressor.names]) @ free
             free = free[[name not in self.fixed for name in regressor.names]]
@@ -144,3 +145,15 @@ class Sample:
     def __getstate__(self) -> dict[str, object]:
         """Identities mean nothing in another process."""
         return vars(self) | {"_differenced": {}}
+
+
+def _rows(regressor: Regressor, span: Span, d: int, seasonal_d: int) -> Array:
+    rows = regressor.columns(span).T.copy()
+    free = difference(differences(d, seasonal_d, span.period), rows)
+    if isinstance(regressor, Tabulated) and np.abs(free).max() < RESOLUTION * np.abs(rows).max():
+        free[:] = 0.0  # the differences leave only its rounding
+    return free
+
+
+# The series of a table, and the fits in logs and in levels, try the same calendar effects.
+_shared_rows = lru_cache(maxsize=256)(_rows)

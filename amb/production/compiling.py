@@ -13,12 +13,11 @@ from tramo.arima.estimation import Parameters, optimise
 from tramo.arima.maximisation import maximise
 from tramo.arima.model import AIRLINE
 from tramo.fit import Fit
-from tramo.identify import calendar, outliers, signs
+from tramo.identify import calendar, outliers, seasonality, signs
 from tramo.identify.request import Request
 from tramo.identify.scan import scan
 from tramo.jit import awaits_compiling
 from tramo.sample import Sample
-from tramo.statistics.seasonality import median
 
 _SERIES = np.cos(np.arange(60.0) ** 2)  # any series with noise will do
 
@@ -47,7 +46,8 @@ def _use_the_rest() -> None:
     model = Sarima.from_orders(12, AIRLINE, (-0.4, -0.6))
     request = Request()
     fit = Fit.of(Sample.of(_SERIES, Span(12, 0, len(_SERIES)), False), model, ())
+    seasonality.evidence(_SERIES, 12)
     calendar.choose(fit, request)
-    scan(fit, outliers.allowed_places(fit.sample, request), 12, median(_SERIES**2))
+    scan(fit, outliers.allowed_places(fit.sample, request), 12, 1.0)
     list(signs.signs(fit, []))
     seats.extract(seats.decompose(model), _SERIES)

@@ -15,9 +15,10 @@ from tramo.disturbances.kinds import CALM
 def test_with_constant_variances_it_is_the_classical_extraction(model):
     decomposition, n, horizon = seats.decompose(model), 5 * model.period + 1, 7
     z = dense.simulate(model, n, np.random.default_rng(0)) + 50
-    smoother = Smoother(decomposition, profile_of(CALM, Span(model.period, 0, n + horizon)), n)
+    smoother = Smoother(decomposition, profile_of(CALM, Span(model.period, 0, n + horizon)), n, z)
     for name, part in seats.extract(decomposition, z, horizon).items():
         assert smoother.extract(z[None])[name][0] == pytest.approx(part, abs=1e-5)
+        assert smoother.components[name][0] == pytest.approx(part, abs=1e-5)
     for signal in SIGNALS:
         classical = seats.error_covariances(decomposition, signal, n, horizon, n - 1)
         assert smoother.covariances(signal, n - 1) == pytest.approx(classical, abs=1e-5)

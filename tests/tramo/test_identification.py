@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import median_abs_deviation
 
 from tests import dense
 from tramo import Sarima, Span, regarima
@@ -16,6 +17,7 @@ from tramo.regressors.calendar import CalendarOptions, TradingDays, calendar_cho
 from tramo.regressors.outliers import Outlier
 from tramo.sample import Sample
 from tramo.shrinkage import STRENGTH, shrunk
+from tramo.statistics.seasonality import median, robust_deviation
 
 SPAN = Span(12, 1990 * 12, 240)
 AIRLINE = Sarima(period=12, d=1, seasonal_d=1, ma=[-0.5], seasonal_ma=[-0.6])
@@ -174,3 +176,13 @@ def test_forecasts_and_backcasts_are_the_dense_conditional_means():
 def test_noise_seldom_gets_a_calendar_effect():
     fits = [in_levels(y) for y in paths(Sarima(period=12, d=1), 150, seed=3)]
     assert np.mean([any(r.component == "calendar" for r in f.regressors) for f in fits]) < 0.04
+
+
+@pytest.mark.parametrize("distinct", [1, 3, 1000])
+def test_medians_are_those_of_numpy(distinct):
+    rng = np.random.default_rng(distinct)
+    for n in range(1, 60):
+        x = rng.integers(distinct, size=n) / 7
+        for ordered in (x, np.sort(x), np.sort(x)[::-1]):
+            assert median(ordered) == np.median(x)
+        assert robust_deviation(x) == pytest.approx(median_abs_deviation(x, scale="normal"))

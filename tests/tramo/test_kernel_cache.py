@@ -29,6 +29,13 @@ def loaded_from_cache():
     return bool(compiled.stats.cache_hits)
 
 
+@pytest.mark.usefixtures("folder")
+def test_a_kernel_awaits_compiling_until_some_process_has_kept_it():
+    assert jit.awaits_compiling(jit.kernel(double))
+    assert not loaded_from_cache()
+    assert not jit.awaits_compiling(jit.kernel(double))
+
+
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("length", [0, 40])
 def test_a_file_cut_short_is_written_anew(folder, suffix, length):

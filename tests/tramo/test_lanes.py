@@ -3,9 +3,11 @@
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
+from tramo import jit
 from tramo.jit import compact
 from tramo.lanes import add, eight, put, total, zeros
 
@@ -43,6 +45,17 @@ def test_compiled_lanes_do_what_numpy_does():
     expected[1, :8] += 2 * sums
     assert compact(mixed)(x) == pytest.approx(sums.sum())
     np.testing.assert_allclose(x, expected)
+
+
+def entry(x, at):
+    return x[1, at]
+
+
+def test_numbas_check_of_bounds_finds_a_negative_index():
+    checked = numba.njit(boundscheck=True, pipeline_class=jit._CompactCompiler)(entry)
+    assert checked(np.arange(6.0).reshape(2, 3), 2) == 5
+    with pytest.raises(IndexError):
+        checked(np.zeros((2, 3)), -1)
 
 
 def test_interpreted_lanes_refuse_to_leave_an_array():

@@ -129,7 +129,7 @@ def test_filters_match_their_matrices():
     assert filters.difference(delta, rows) == pytest.approx(rows @ matrix.T)
     whitener = Whitener.of(MODELS["largest"], 15)
     transposed = whitener.transposed(rows[:, 5:].copy(), delta)[:, :2]
-    assert transposed.T == pytest.approx(rows[:, 5:] @ whitener.whiten(matrix.T).T)
+    assert transposed == pytest.approx(whitener.whiten(matrix.T) @ rows[:, 5:].T)
     solved = rows.copy()
     filters.solve_forward(delta, solved, 5)
     assert solved @ matrix.T == pytest.approx(rows[:, 5:])

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tramo.arima.maximisation import costs, maximise
+from tramo.arima.maximisation import maximise
 from tramo.arima.model import Orders, Sarima
 from tramo.arima.polynomials import from_partials, is_stable, to_partials
+from tramo.arima.posterior import costs
 from tramo.arrays import Array, Flags, Integers
 from tramo.errors import InputError
 

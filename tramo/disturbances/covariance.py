@@ -1,7 +1,6 @@
-"""The covariance of a disturbed series, factored in linear time, and its expected shocks."""
+"""The covariance of a disturbed series, factored in linear time."""
 
 import math
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -10,11 +9,10 @@ from tramo.arima.kernels import empty_band, lag_products
 from tramo.arima.likelihood import Whitener
 from tramo.arima.model import Sarima
 from tramo.arima.polynomials import differences
-from tramo.arrays import Array, Integers, read_only
+from tramo.arrays import Array, Integers
 from tramo.disturbances.kinds import LEVEL, NOISE, PATTERN, SCALE, Disturbances, pattern_jump
 from tramo.jit import compact, inner
 from tramo.lanes import add, eight, leading, put, zeros
-from tramo.lazy import cached_property
 from tramo.span import Span
 
 
@@ -85,7 +83,7 @@ def _extra_covariance(phi: Array, shapes: Array, profile: Array, band: Array, st
     """
     order, r = shapes.shape[1] - 1, band.shape[1] - 8
     m = first = len(band) - r
-    shape = np.zeros(r + 8)
+    shape, places, count = np.zeros(r + 8), np.zeros(r + 1, np.int64), 0
     for t in range(start, m):
         for j in range(0, r + 1, 8):
             put(zeros(), band, r + t, j)
@@ -97,13 +95,15 @@ def _extra_covariance(phi: Array, shapes: Array, profile: Array, band: Array, st
             own, skip = max(t - order, 0), max(order - t, 0)
             first = min(first, own)
             if skip != cut:
-                cut = skip
+                cut, count = skip, 0
                 for i in range(r + 1):
                     shape[i] = 0.0
                     for lag in range(max(i + skip - order, 0), min(i + 1, len(phi))):
                         shape[i] += shapes[kind, i + skip - lag] * phi[lag]
-            for i in range(max(start - own, 0), min(r + 1, m - own)):
-                for j in range(0, r + 1 - i if shape[i] != 0.0 else 0, 8):
+                    places[count], count = i, count + (shape[i] != 0.0)
+            for place in range(count):
+                i = places[place]
+                for j in range(0, r + 1 - i if start <= own + i < m else 0, 8):
                     add(profile[kind, t] * shape[i] * eight(shape, i + j), band, r + own + i, j)
     return max(first, start)
 
@@ -162,6 +162,7 @@ def _eliminate(band: Array, pivots: Array, t: int, multiple: float, gamma: Array
 
 @inner
 def disturbed_band(phi: Array, calm: Array, shapes: Array, m: int) -> Array:
+    """An empty one, wide enough for the calm band and for the signatures."""
     return empty_band(m, max(calm.shape[1] - 8, shapes.shape[1] + len(phi) - 2))
 
 
@@ -175,44 +176,3 @@ def _refactored(
         phi, theta, calm, calm_scale, shapes, profile, band, pivots, 0, pivots[:0]
     )
     return band, scale, logdet
-
-
-@dataclass(frozen=True, eq=False)
-class Shocks:
-    """The expected extra shocks over `span`, given the series: a row of each kind."""
-
-    span: Span
-    values: Array
-
-    @classmethod
-    def of(cls, span: Span, model: Sarima, profile: Array, dual: Array) -> "Shocks":
-        """E[shock | w] = v g' Omega^-1 w, where `dual` is Omega^-1 w as a row."""
-        shapes = signatures(model.d, model.seasonal_d, model.period)
-        return cls(span, profile[:SCALE] * [np.correlate(dual[0], g, "full") for g in shapes])
-
-    def effect(self, component: str, after: int = 0, before: int = 0) -> Array:
-        """What they add to a component. Lasting ones count backward, as level shifts do."""
-        if before or after:
-            values = np.pad(self.values, ((0, 0), (before, after)))
-            return Shocks(self.span.extended(after, before), values).effect(component)
-        return (
-            self._effects[component] if component in self._effects else np.zeros(self.span.length)
-        )
-
-    def total(self, after: int = 0, before: int = 0) -> Array:
-        noise, *lasting = (self.effect(component, after, before) for component in self._effects)
-        return sum(lasting, noise)
-
-    @cached_property
-    def _effects(self) -> dict[str, Array]:
-        (noise, level, pattern), period = self.values, self.span.period
-        seasonal = _later(pattern, 1) / period - _later(pattern, period)
-        effects = {"irregular": noise, "trend": -_later(level, 1), "seasonal": seasonal}
-        return {component: read_only(effect) for component, effect in effects.items()}
-
-
-def _later(x: Array, step: int) -> Array:
-    """x[t + step] + x[t + 2 step] + ..."""
-    padded = np.zeros(len(x) + -len(x) % step)
-    padded[: len(x) - step] = x[step:]
-    return padded.reshape(-1, step)[::-1].cumsum(axis=0)[::-1].ravel()[: len(x)]

@@ -6,7 +6,8 @@ from itertools import repeat
 import numpy as np
 
 from tramo.arima.estimation import Optimum, Parameters
-from tramo.arima.maximisation import FREE, costs, maximise
+from tramo.arima.maximisation import maximise
+from tramo.arima.posterior import FREE, costs
 from tramo.arrays import Array, Integers
 from tramo.disturbances.covariance import signatures
 from tramo.disturbances.kinds import Disturbances

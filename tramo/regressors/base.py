@@ -12,6 +12,8 @@ class Regressor(Protocol):
     Regressors are frozen and hashable.
     """
 
+    def __hash__(self) -> int: ...
+
     @property
     def names(self) -> tuple[str, ...]:
         """One name a column, as the coefficients are shown and fixed."""

@@ -15,7 +15,8 @@ from seats import Decomposition, decomposition
 from seats.extraction import error_covariances, extract
 from seats.smoother import Smoother
 from tramo.arrays import Array
-from tramo.disturbances.covariance import Shocks, profile_of
+from tramo.disturbances.covariance import profile_of
+from tramo.disturbances.shocks import Shocks
 from tramo.lazy import cached_property
 from tramo.regarima import RegArima
 from tramo.uncertainty import Alternative, alternatives

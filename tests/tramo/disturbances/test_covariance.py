@@ -7,8 +7,8 @@ from tramo import Sarima, Span
 from tramo.arima.estimation import Parameters
 from tramo.arima.model import AIRLINE
 from tramo.disturbances.covariance import profile_of
-from tramo.disturbances.estimation import estimate, log_prior
-from tramo.disturbances.kinds import Disturbances
+from tramo.disturbances.estimation import costs_under, estimate, log_prior
+from tramo.disturbances.kinds import Disturbances, SeasonalBreak
 from tramo.fit import Fit
 from tramo.regressors.calendar import TradingDays
 from tramo.sample import Sample
@@ -63,3 +63,17 @@ def test_the_estimates_are_those_of_a_general_optimiser():
     ours = np.r_[fit.model.coefficients, np.log(fit.sample.disturbances.values)]
     assert cost(ours) < best.fun + 1e-5
     assert ours == pytest.approx(best.x, abs=0.02)
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_a_cost_does_not_depend_on_the_dates_that_were_tried_before(model):
+    found, rng = dense.all_disturbances(SPAN), np.random.default_rng(2)
+    y = dense.simulate(model, SPAN.length, rng)
+    for kept in ((0, 1, 4), (0, 1, 2, 3, 4)):
+        own = Disturbances.of([found.each[j] for j in kept], found.named)
+        fit = Fit.of(Sample.of(y, SPAN, False, disturbances=own), model, ())
+        dates = SPAN.start + rng.integers(1, SPAN.length, 12)
+        trials = [own.replacing(own.each[-1], SeasonalBreak("d", int(t))) for t in dates]
+        costs = costs_under(fit, np.array([trial.table(SPAN) for trial in trials]))
+        logliks = np.array([fit.with_disturbances(trial).loglik for trial in trials])
+        assert costs - costs[0] == pytest.approx(logliks[0] - logliks, abs=1e-8)
