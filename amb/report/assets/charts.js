@@ -13,7 +13,8 @@ const Charts = (() => {
 
   // plotly reads its labels as HTML.
   const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
-  const figure = (x) => (x === null ? "" : x.toLocaleString("en", { maximumSignificantDigits: 6 }));
+  // Six digits. From a million on they take a prefix, since zeros after them would look exact.
+  const digits = ({ marks }) => (marks.some(({ y }) => y?.some((value) => Math.abs(value) >= 1e6)) ? ".6~s" : ",.6~r");
 
   // The labels of the flags between two dates. Those within a label's width share one stack.
   function stacks({ x, y, labels }, [from, to]) {
@@ -36,7 +37,8 @@ const Charts = (() => {
   function traces(mark, panel, diverging) {
     const { x, y, colour } = mark;
     const labels = mark.labels?.length ? mark.labels.map(plain) : null;
-    const base = { x, y, name: plain(mark.name || panel.title), yhoverformat: ",.6~r" };
+    const format = digits(panel);
+    const base = { x, y, name: plain(mark.name || panel.title), yhoverformat: format };
     const line = { color: colour, width: mark.width, dash: mark.dash };
     switch (mark.kind) {
       case "line":
@@ -58,11 +60,10 @@ const Charts = (() => {
       }
       case "band": {
         const edge = { ...base, mode: "lines", line: { width: 0, color: colour }, connectgaps: true };
-        const text = y.map((low, k) => `${figure(low)} to ${figure(mark.upper[k])}`);
+        const hover = mark.name ? { customdata: y, hovertemplate: `%{customdata:${format}} to %{y}` } : { hoverinfo: "skip" };
         return [
           { ...edge, hoverinfo: "skip" },
-          { ...edge, y: mark.upper, fill: "tonexty", fillcolor: `${colour}33`, text,
-            hoverinfo: mark.name ? "x+text+name" : "skip" },
+          { ...edge, y: mark.upper, fill: "tonexty", fillcolor: `${colour}33`, ...hover },
         ];
       }
       case "cells":
@@ -135,11 +136,12 @@ const Charts = (() => {
   }
 
   function heightIn(data, range) {
-    const [from, to] = range.map((date) => date.slice(0, 7));
+    // A date is a month or a day, and sorts as text. A month that has begun is still in view.
+    const [from, to] = range.map((date) => date.slice(0, 10));
     let [low, high] = [Infinity, -Infinity];
     for (const { x, y } of data.filter((trace) => !trace.meta)) {
       y.forEach((value, k) => {
-        if (value !== null && x[k] >= from && x[k] <= to) [low, high] = [Math.min(low, value), Math.max(high, value)];
+        if (value !== null && x[k] >= from.slice(0, x[k].length) && x[k] <= to) [low, high] = [Math.min(low, value), Math.max(high, value)];
       });
     }
     const room = 0.06 * (high - low);
@@ -166,7 +168,10 @@ const Charts = (() => {
 
   function zoom(plot, years) {
     const last = plot.description.panel.marks[0].x.at(-1);
-    const range = [`${String(last.slice(0, 4) - years).padStart(4, "0")}${last.slice(4)}-01`, `${last}-15`];
+    const [from, to] = [new Date(last), new Date(last)];
+    from.setUTCFullYear(from.getUTCFullYear() - years);
+    to.setUTCDate(to.getUTCDate() + 14);
+    const range = [from, to].map((date) => date.toISOString().slice(0, 10));
     if (!plot.data) draw(plot, years ? range : undefined);
     else Plotly.relayout(plot, years ? { "xaxis.range": range } : { "xaxis.autorange": true });
   }

@@ -6,7 +6,7 @@ function startOverview({ columns, rows, sketches, onRequest }) {
   const SEVERITY = { good: 0, check: 1, bad: 2, failed: 3 };
   const decimals = { minimumFractionDigits: 2, maximumFractionDigits: 2 };
   const FORMATS = {
-    number: new Intl.NumberFormat("en", { maximumSignificantDigits: 6 }),
+    number: new Intl.NumberFormat("en", { maximumSignificantDigits: 6, maximumFractionDigits: 0, roundingPriority: "morePrecision" }),
     fixed: new Intl.NumberFormat("en", decimals),
     signed: new Intl.NumberFormat("en", { ...decimals, signDisplay: "exceptZero" }),
   };

@@ -71,5 +71,5 @@ def overview(
 
 def _plain(value: object) -> str | float | None:
     if isinstance(value, float | int):
-        return float(f"{value:.8g}") if math.isfinite(value) else None
+        return float(value) if math.isfinite(value) else None
     return None if value is None else str(value)

@@ -2,8 +2,11 @@
 
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
+import amb
 from amb.report import write_report
 
 
@@ -50,6 +53,31 @@ def test_zoom_and_hover(visit, result):
     assert "1960-12" in label
     assert f"{result.sa.iloc[-1]:.6g}" in label
     assert page.evaluate("document.querySelector('.plot').layout.yaxis.range[0]") > 300
+
+
+@pytest.mark.parametrize(("freq", "count"), [("D", 1500), ("W-SUN", 215)])
+def test_zooming_into_days_shows_the_last_value(visit, freq, count):
+    dates = pd.date_range(end="2022-03-27", periods=count, freq=freq)
+    noise = np.random.default_rng(0).normal(size=count)
+    y = pd.Series(100 + 5 * np.sin(dates.day_of_year / 58.1) + noise, dates)
+    y.iloc[-1] = 150
+    page = visit(amb.adjust(y))
+    page.locator(".zoom button", has_text="2 years").first.click()
+    layout = page.evaluate_handle("document.querySelector('.plot')._fullLayout")
+    start, end = (pd.Timestamp(x) for x in layout.evaluate("x => x.xaxis.range"))
+    assert start == pd.Timestamp("2020-03-27")
+    assert dates[-1] < end < pd.Timestamp("2022-04-20")
+    assert layout.evaluate("x => x.yaxis.range[1]") > 150
+
+
+def test_a_large_figure_is_not_padded_with_zeros(visit, airline):
+    batch = amb.adjust_many((airline * 1_234_567).to_frame("nights"), workers=1, progress=False)
+    page, latest = visit(batch), batch["nights"].bands().iloc[-1]
+    assert f"{latest['estimate']:,.0f}" in page.locator("#overview tbody").text_content()
+    page.locator("#overview tbody a").click()
+    label = hover_at_the_end(page)
+    assert "{:.6g}M to {:.6g}M".format(*latest[["lower", "upper"]] / 1e6) in label
+    assert f"{latest['estimate'] / 1e6:.6g}M" in label
 
 
 def test_printing_draws_every_chart_and_a_phone_needs_no_sideways_scroll(visit, result):
