@@ -1,27 +1,25 @@
-"""Vintages as rows, and back to the same bits."""
+"""Vintages as rows, and back."""
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, astuple, replace
 from datetime import UTC, datetime
 from typing import Any
 
-import numpy as np
-
 from amb.production.policies import PUBLISHED, Break, Factors, Policy, Release
 from amb.production.policies.steps import with_factors_again
+from amb.production.workspace import format_1
+from amb.production.workspace.digits import Pieces, StoredFigures, as_array, as_text, parsed
 from amb.production.workspace.documents import Documents, as_json
-from amb.production.workspace.factor_tables import MIXED, MODES, with_factors
-from amb.production.workspace.standing import with_source
-from amb.production.workspace.state import RAW, SOURCE, Entry, Figures, State
+from amb.production.workspace.state import RAW, Entry, Figures, State
 from amb.settings.plan import Plan
 from amb.settings.spec import Spec
 from amb.settings.spec_file import plan_from_values, plan_to_values
 from amb.settings.spec_values import spec_to_values
 from amb.version import __version__
 from tramo import InputError, Span
-from tramo.arrays import Array, read_only
+from tramo.arrays import Array
 from tramo.errors import suggestion
 
 DRAFT = "draft"
@@ -31,47 +29,12 @@ _PLACE = "period, start, length, month_offset"
 _ENTRY = "id, name, status, failure, released, in_data, components, release, report"
 _KEPT_FACTORS = 3  # releases of a series; older ones are run again if they are ever restored
 
-Pieces = list[tuple[str, int | None]]  # JSON lists, the last first, and how much of each counts
-
-
-def _parsed(start: int, pieces: Pieces, most: int | None = None) -> Figures:
-    """With `most`, only so many at the end: it is the reading of digits that takes the time."""
-    try:
-        words: list[str] = []
-        for text, count in pieces[::-1]:
-            words += text[1:-1].split(",")[:count] if text != "[]" else []
-        first = 0 if most is None else max(len(words) - most, 0)
-        return Figures(start + first, _array(json.loads(f"[{','.join(words[first:])}]")))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"The workspace is damaged ({error}). Restore it from a copy.") from None
-
-
-class _StoredFigures(Mapping[str, Figures]):
-    """Parsed on first use, since a list of thousands of series needs few of them."""
-
-    def __init__(self, stored: dict[str, Figures | tuple[int, Pieces]]) -> None:
-        self._stored = stored
-
-    def __getitem__(self, component: str) -> Figures:
-        if not isinstance(found := self._stored[component], Figures):
-            found = self._stored[component] = _parsed(*found)
-        return found
-
-    def __contains__(self, component: object) -> bool:
-        return component in self._stored
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._stored)
-
-    def __len__(self) -> int:
-        return len(self._stored)
-
 
 class Storage:
     """Reads and writes within one transaction."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self.execute, self._documents = connection.execute, Documents(connection)
+        self.execute, self.documents = connection.execute, Documents(connection)
         self._plans: dict[str, Plan] = {}
 
     def number(self, vintage: Which = None) -> int:
@@ -125,12 +88,12 @@ class Storage:
         digest = self._header(vintage)[0]
         if only is None:
             if digest not in self._plans:
-                self._plans[digest] = plan_from_values(self._documents.get(digest))
+                self._plans[digest] = plan_from_values(self.documents.get(digest))
             return self._plans[digest]
-        values = self._documents.stored(digest)
+        values = self.documents.stored(digest)
         for section in values.keys() & {"series", "aggregates"}:
             values[section] = {name: x for name, x in values[section].items() if name in only}
-        return plan_from_values(self._documents.unpacked(values))
+        return plan_from_values(self.documents.unpacked(values))
 
     def _header(self, vintage: Which) -> tuple[str, Span]:
         source = "draft" if vintage == DRAFT else "vintages WHERE number = :number"
@@ -150,7 +113,7 @@ class Storage:
         entries = self.entries(number, span, releases, only)
         made = self.execute("SELECT 1 FROM origins WHERE vintage = ?", (number,)).fetchone()
         if vintage != DRAFT and not made:
-            entries = self._of_format_1(entries, number, span, releases)
+            entries = format_1.completed(self, entries, number, span, releases)
         return self._state(vintage, entries, only)
 
     def recent(self, vintage: Which, periods: int) -> State:
@@ -163,7 +126,7 @@ class Storage:
             query, (number,)
         ):
             wanted = {"sa"} & {*components.split()}
-            figures = {x: _parsed(*self._pieces(key, x, number), periods) for x in wanted}
+            figures = {x: parsed(*self._pieces(key, x, number), periods) for x in wanted}
             entries[name] = Entry(
                 status=status,
                 figures=figures,
@@ -191,7 +154,7 @@ class Storage:
         )
         entries = {}
         for key, name, status, failure, released, in_data, components, release, report in rows:
-            figures = _StoredFigures({x: self._pieces(key, x, number) for x in components.split()})
+            figures = StoredFigures({x: self._pieces(key, x, number) for x in components.split()})
             wanted = releases and release
             entries[name] = Entry(
                 status=status,
@@ -204,42 +167,6 @@ class Storage:
             )
         return entries
 
-    def _of_format_1(
-        self, entries: dict[str, Entry], number: int, span: Span, releases: bool
-    ) -> dict[str, Entry]:
-        """With what later vintages store, as far as it follows from the history in the file."""
-        query = "SELECT DISTINCT name FROM entries JOIN series ON series = id WHERE vintage <= ?"
-        revised = self.execute(f"{query} AND report LIKE '%revised in frozen%'", (number,))
-        names, traced = {name for (name,) in revised} & entries.keys(), dict[str, Entry]()
-        for earlier in range(1, number + 1) if names else ():
-            for name, entry in self.entries(earlier, span, False, names).items():
-                traced[name] = with_source(entry, traced.get(name, Entry()), span)
-        for name, entry in traced.items():
-            if SOURCE in entry.figures:
-                entries[name] = replace(entries[name], figures=entry.figures)
-        for name, key, digest, report in self.execute(
-            "SELECT name, id, now.release, made.report FROM entries now "
-            "JOIN series ON now.series = id "
-            "JOIN entries made ON made.series = id AND made.vintage = now.released "
-            "WHERE now.vintage = ? AND now.release IS NOT NULL",
-            (number,),
-        ).fetchall():
-            if not (entry := entries.get(name, Entry())).figures:
-                continue
-            model = self._documents.stored(self._documents.stored(digest)["model"]["document"])
-            found = {"factors": MODES.get(model["transform"], MIXED)}
-            found |= {"verdict": json.loads(report).get("verdict", "")} if releases else {}
-            entry = replace(entry, report={**found, **entry.report})
-            raw = entry.figures[RAW].values
-            if (
-                factors := entry.release.factors
-                if entry.release
-                else self._factors(key, entry.released, raw)
-            ):
-                entry = with_factors(entry, Entry(), factors, model["transform"], span)
-            entries[name] = entry
-        return entries
-
     def history(self, name: str, before: int, count: int) -> dict[int, Figures]:
         """`sa` of a series in the last `count` vintages before one, where they changed it."""
         rows = self.execute(
@@ -247,7 +174,7 @@ class Storage:
             "component = 'sa' AND vintage BETWEEN 1 AND ? ORDER BY vintage DESC LIMIT ?",
             (name, before - 1, count),
         ).fetchall()
-        return {n: _parsed(*self._pieces(key, "sa", n)) for key, n in rows[::-1]}
+        return {n: parsed(*self._pieces(key, "sa", n)) for key, n in rows[::-1]}
 
     def model(self, name: str, vintage: Which) -> Spec:
         releases = self._releases(vintage)
@@ -260,7 +187,7 @@ class Storage:
         return {name: self._spec(x, "model") for name, x in self._releases(vintage).items()}
 
     def _spec(self, release: str, kind: str) -> Spec:
-        return self._documents.spec(self._documents.stored(release)[kind]["document"])
+        return self.documents.spec(self.documents.stored(release)[kind]["document"])
 
     def _releases(self, vintage: Which) -> dict[str, str]:
         rows = self.execute(
@@ -294,8 +221,8 @@ class Storage:
         figures: Mapping[str, Figures],
         span: Span,
     ) -> Release:
-        own, raw = self._documents.stored(digest), figures[RAW]
-        factors = self._factors(key, released, raw.values)
+        own, raw = self.documents.stored(digest), figures[RAW]
+        factors = self.factors(key, released, raw.values)
         release = Release(
             span=replace(span, start=raw.start, length=len(raw.values)),
             raw=raw.values,
@@ -303,22 +230,22 @@ class Storage:
             policy=Policy.of(own["policy"]),
             action=own["action"],
             reviewed=own["reviewed"],
-            **{name: self._documents.spec(own[name]["document"]) for name in _SPECS},
+            **{name: self.documents.spec(own[name]["document"]) for name in _SPECS},
             factors=factors or Factors(raw.values, {}, {}),
             window_break=own["break"] and Break(**own["break"]),
-            notes=tuple(self._documents.get(own["notes"]["document"])),
+            notes=tuple(self.documents.get(own["notes"]["document"])),
         )
         return release if factors else with_factors_again(release, self._basis(key, released or 0))
 
-    def _factors(self, key: int, released: int | None, raw: Array) -> Factors | None:
+    def factors(self, key: int, released: int | None, raw: Array) -> Factors | None:
         query = "SELECT json FROM factors WHERE series = ? AND released = ?"
         if not (row := self.execute(query, (key, released)).fetchone()):
             return None
         factors = json.loads(row[0])
         return Factors(
-            _array(factors["basis"]) if factors["basis"] else raw,
-            {name: _array(values) for name, values in factors["divisors"].items()},
-            {name: _array(values) for name, values in factors["amounts"].items()},
+            as_array(factors["basis"]) if factors["basis"] else raw,
+            {name: as_array(values) for name, values in factors["divisors"].items()},
+            {name: as_array(values) for name, values in factors["amounts"].items()},
         )
 
     def _basis(self, key: int, number: int) -> Array:
@@ -327,8 +254,8 @@ class Storage:
         while number:
             query = "SELECT release, report FROM entries WHERE vintage = ? AND series = ?"
             digest, report = self.execute(query, (number, key)).fetchone()
-            if self._documents.stored(digest)["action"] != "factors":
-                return _parsed(*self._pieces(key, RAW, number)).values * scale
+            if self.documents.stored(digest)["action"] != "factors":
+                return parsed(*self._pieces(key, RAW, number)).values * scale
             # A withdrawal says nothing of its own; the vintage that it restores does.
             query = "SELECT restores FROM origins WHERE vintage = ?"
             (restores,) = self.execute(query, (number,)).fetchone() or (None,)
@@ -345,7 +272,7 @@ class Storage:
         )
 
     def put_plan(self, plan: Plan) -> str:
-        return self._documents.put(plan_to_values(plan))
+        return self.documents.put(plan_to_values(plan))
 
     def add_vintage(
         self, number: int, plan: str, span: Span, command: str, note: str, restores: int | None
@@ -377,7 +304,7 @@ class Storage:
             self._save_entry(key, number, entry, replace(before, figures=before.without(*derived)))
 
     def _save_entry(self, key: int, vintage: int, entry: Entry, last: Entry) -> None:
-        release = entry.release and self._documents.put(_description(entry.release))
+        release = entry.release and self.documents.put(_description(entry.release))
         standing = entry.status, entry.failure, entry.released, entry.in_data
         self.execute(
             "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -388,10 +315,10 @@ class Storage:
                 kept = figures.shared_with(before) if before else 0
                 self.execute(
                     "INSERT INTO figures VALUES (?, ?, ?, ?, ?, ?)",
-                    (key, component, vintage, figures.start, kept, _text(figures.values[kept:])),
+                    (key, component, vintage, figures.start, kept, as_text(figures.values[kept:])),
                 )
         if entry.release and entry.released != last.released:
-            row = key, entry.released, _text(_factors(entry.release))
+            row = key, entry.released, as_text(_factors(entry.release))
             self.execute("INSERT OR REPLACE INTO factors VALUES (?, ?, ?)", row)
 
 
@@ -415,13 +342,3 @@ def _factors(release: Release) -> dict[str, Any]:
     is_raw = Figures(0, factors.basis) == Figures(0, release.raw)
     basis = None if is_raw else factors.basis
     return {"basis": basis, "divisors": factors.divisors, "amounts": factors.amounts}
-
-
-def _text(arrays: Any) -> str:
-    """Python prints a float with the digits that give it back exactly. JSON has no NaN."""
-    text = json.dumps(arrays, separators=(",", ":"), default=np.ndarray.tolist)
-    return text.replace("NaN", "null")
-
-
-def _array(values: list[float | None]) -> Array:
-    return read_only(np.array(values, float))
