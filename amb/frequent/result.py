@@ -17,6 +17,7 @@ from amb.frequent.notes import notes_on
 from amb.frequent.observed import observe
 from amb.frequent.running import run
 from amb.limits import MAX_HORIZON
+from amb.results.changes import WithChanges
 from amb.results.result import Result
 from amb.results.showing import ShownSeries
 from amb.results.summary import latest_lines, note_lines
@@ -38,7 +39,7 @@ def adjust_frequent(y: Any, spec: Spec, period: object = None) -> "FrequentResul
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FrequentResult(ShownSeries, Counterpart):
+class FrequentResult(ShownSeries, WithChanges, Counterpart):
     """An adjusted weekly or daily series with its components, bands, model and notes.
 
     In levels y = sa + seasonal + calendar + prior, sa = trend + transitory + irregular, and
@@ -139,35 +140,6 @@ class FrequentResult(ShownSeries, Counterpart):
         return self._frame(
             bands.band(self.adjustment.estimate(component, classical=classical), level)
         )
-
-    def change(
-        self,
-        component: str = "sa",
-        lag: int = 1,
-        level: float = 0.95,
-        *,
-        average: int = 1,
-        classical: bool = False,
-    ) -> pd.DataFrame:
-        """The difference from `lag` periods before, with its band.
-
-        lag=7 with average=7 sets the last seven days against the seven before them.
-        """
-        estimate = self._lagged(component, lag, average, classical)
-        return self._frame(bands.change_band(estimate, lag, average, level))
-
-    def growth(
-        self,
-        component: str = "sa",
-        lag: int = 1,
-        level: float = 0.95,
-        *,
-        average: int = 1,
-        classical: bool = False,
-    ) -> pd.DataFrame:
-        """As `change`, in percent. It is NaN where the earlier value is not positive."""
-        estimate = self._lagged(component, lag, average, classical)
-        return self._frame(bands.growth_band(estimate, lag, average, level))
 
     def _lagged(self, component: str, lag: int, average: int, classical: bool) -> Estimate:
         require_choice("component", component, COMPONENTS)

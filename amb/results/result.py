@@ -19,6 +19,7 @@ from amb.engine.freezing import frozen_spec
 from amb.engine.remarks import remarks, working_day_effect
 from amb.engine.signals import SIGNALS
 from amb.limits import MAX_HORIZON
+from amb.results.changes import WithChanges
 from amb.results.model import Model
 from amb.results.showing import ShownSeries
 from amb.results.summary import summary
@@ -33,7 +34,7 @@ _BAND_COLUMNS = pd.Index(bands.COLUMNS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(ShownSeries):
+class Result(ShownSeries, WithChanges):
     """An adjusted series with its components, bands, model and notes.
 
     In levels y = sa + seasonal + calendar + stochastic_td + prior, and sa = trend + transitory +
@@ -153,35 +154,6 @@ class Result(ShownSeries):
         require_choice("component", component, SIGNALS)
         estimate = self.adjustment.estimate(component, classical=classical)
         return self._frame(bands.band(estimate, level))
-
-    def change(
-        self,
-        component: str = "sa",
-        lag: int = 1,
-        level: float = 0.95,
-        *,
-        average: int = 1,
-        classical: bool = False,
-    ) -> pd.DataFrame:
-        """The difference from `lag` periods before, with its band.
-
-        lag=3 with average=3 sets the last three periods against the three before them.
-        """
-        estimate = self._lagged(component, lag, average, classical)
-        return self._frame(bands.change_band(estimate, lag, average, level))
-
-    def growth(
-        self,
-        component: str = "sa",
-        lag: int = 1,
-        level: float = 0.95,
-        *,
-        average: int = 1,
-        classical: bool = False,
-    ) -> pd.DataFrame:
-        """As `change`, in percent. It is NaN where the earlier value is not positive."""
-        estimate = self._lagged(component, lag, average, classical)
-        return self._frame(bands.growth_band(estimate, lag, average, level))
 
     def _lagged(self, component: str, lag: int, average: int, classical: bool) -> Estimate:
         require_choice("component", component, SIGNALS)
