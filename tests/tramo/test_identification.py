@@ -11,7 +11,7 @@ from tramo.arima.forecasts import forecasts
 from tramo.fit import Fit
 from tramo.identify.calendar import PRICES, choose
 from tramo.identify.procedure import identify
-from tramo.identify.request import KINDS, OrderLimits, Request
+from tramo.identify.request import KINDS, OrderLimits, OutlierSearch, Request
 from tramo.identify.scan import scan
 from tramo.regressors.calendar import CalendarOptions, TradingDays, calendar_choices
 from tramo.regressors.outliers import Outlier
@@ -186,3 +186,14 @@ def test_medians_are_those_of_numpy(distinct):
         for ordered in (x, np.sort(x), np.sort(x)[::-1]):
             assert median(ordered) == np.median(x)
         assert robust_deviation(x) == pytest.approx(median_abs_deviation(x, scale="normal"))
+
+
+@pytest.mark.parametrize("held", [(), ("sma1",), ("ar1", "ma1", "sma1")])
+def test_a_frozen_run_ends_where_a_fruitless_search_does(held):
+    y, span = dense.simulate(AIRLINE, 60, np.random.default_rng(3)), Span(12, 24_000, 60)
+    start = {"ar1": 0.8, "ma1": 0.9, "sma1": -0.6}
+    fixed, orders = {name: start.pop(name) for name in held}, OrderLimits.parse("(1 1 1)(0 1 1)")
+    settled = {"log": False, "mean": False, "orders": orders, "fixed": fixed, "start": start}
+    frozen = identify(y, span, Request(**settled, search=OutlierSearch(kinds=())))
+    searched = identify(y, span, Request(**settled, search=OutlierSearch(critical_value=50.0)))
+    assert frozen.model == searched.model

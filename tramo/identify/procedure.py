@@ -107,7 +107,7 @@ def _model(
     default = sample.starting_model(request.orders.nearest(AIRLINE), request.start)
     bare = Fit.of(sample, default, ())
     request = given.estimable(bare, request, notes)
-    if _repeats_a_run(request, bare):
+    if not evidence and _repeats_a_run(request, bare):
         return calendar.choose(bare.with_regressors(request.given), request)
     fit = _default_fit(bare, request)
     if sample.log and request.log is None:
@@ -132,13 +132,16 @@ def _model(
 
 
 def _repeats_a_run(request: Request, bare: Fit) -> bool:
-    """Whether nothing is left to choose, and the final estimate has all its starting values."""
+    """Whether nothing is left to choose, and the final estimate takes nothing from a rough one.
+
+    Where only some coefficients are fixed it starts from the rough one, and so may end elsewhere.
+    """
     open_calendar = any(len(c.alternatives) > 1 or c.unusual for c in request.calendar)
     searches = request.search.kinds or request.sought or not request.orders.settled
     if searches or open_calendar or request.log is None or request.mean is None:
         return False
     names = {*bare.model.orders.coefficient_names, *bare.sample.disturbances.names}
-    return names <= {*request.start, *request.fixed}
+    return names <= request.start.keys() or names <= request.fixed.keys()
 
 
 def _default_fit(bare: Fit, request: Request) -> Fit:
