@@ -80,6 +80,11 @@ def _seasonal_posterior(fitted: RegArima) -> tuple[Array, Array]:
         )
     others = optimum.x.tolist()[:-1]
     costs = parameters.costs(np.array([[*others, x] for x in grid.tolist()]), fit.calmed)
+    if math.isnan(costs.min()):  # beside a fixed sma1, not every sma2 is invertible
+        valid = ~np.isnan(costs)
+        if not valid.any():
+            return np.array([centre]), np.ones(1)
+        grid, costs = grid[valid], costs[valid]
     weights = np.exp(costs.min() - costs)
     return grid, weights / weights.sum()
 
