@@ -90,3 +90,10 @@ def test_a_planted_change_of_regime_is_found():
 def test_bad_options_are_refused(options, words):
     with pytest.raises(amb.InputError, match=words):
         amb.adjust(Y, **options)
+
+
+@pytest.mark.parametrize("before", [-600, 0, 511, 512, 1200])
+def test_a_level_shift_has_its_column_at_any_distance_and_for_numpy_integers(before):
+    shift = Outlier.parse("LS1960-01", SPAN)
+    span = Span(12, np.int64(shift.first - before), np.int64(1024))
+    assert shift.columns(span)[:, 0].tolist() == [-1.0 * (t < before) for t in range(1024)]

@@ -85,7 +85,7 @@ class Outlier:
 
     def columns(self, span: Span) -> Array:
         start, own = span.start - self.first, self.conventions
-        reach = 1 << max(-start, start + span.length, 511).bit_length()
+        reach = 1 << int(max(-start, start + span.length, 511)).bit_length()
         sign, rate = own.seasonal_outlier_sign, own.decay(span.period)
         length, by_slope = self.last - self.first, own.ramp_by_slope
         wide = _pattern(self.kind, length, span.period, rate, by_slope, sign, reach)
