@@ -25,12 +25,15 @@ _SERIES = np.cos(np.arange(60.0) ** 2)  # any series with noise will do
 def compile_side_by_side(workers: int | None = None) -> None:
     """The optimiser takes as long to compile as all the rest, so it gets a process of its own.
 
-    Should that process die, the run compiles what is missing when it gets there.
+    Should that process die or fail to start, the run compiles what is missing when it gets there.
     """
     if not awaits_compiling(maximise) or (workers or cores()) < 2:
         return
     with closing(Processes(_use_optimiser, 1)) as other:
-        other.submit(None, None)
+        try:
+            other.submit(None, None)
+        except OSError:  # the system allows no more processes
+            return
         _use_the_rest()
         other.finished()
 

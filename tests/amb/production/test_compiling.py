@@ -2,6 +2,9 @@
 
 import subprocess
 import sys
+from unittest.mock import Mock
+
+from amb.production import compiling
 
 AHEAD = """
 import sys, amb
@@ -26,3 +29,11 @@ assert compiled() == ahead, compiled() - ahead
 
 def test_the_two_processes_compile_every_kernel_of_a_calm_run_between_them():
     subprocess.run([sys.executable, "-c", AHEAD], check=True)
+
+
+def test_a_run_goes_on_if_no_second_process_can_start(monkeypatch):
+    start = Mock(side_effect=BlockingIOError)
+    monkeypatch.setattr(compiling, "awaits_compiling", lambda kernel: True)
+    monkeypatch.setattr("multiprocessing.process.BaseProcess.start", start)
+    compiling.compile_side_by_side(2)
+    start.assert_called_once()
