@@ -2,7 +2,7 @@
 
 The loops of the kernels are some thirteen steps long. A compiler does not vectorise those, and
 spelling it out makes them about three times as fast. Values add, subtract and multiply, also with
-a number. No bound is checked once compiled, so arrays are padded to `rounded_up`.
+a number. Arrays are padded to `rounded_up`; once compiled, only NUMBA_BOUNDSCHECK=1 checks that.
 """
 
 import operator
@@ -73,7 +73,10 @@ def _is_place(x: Any, *at: Any) -> bool:
 
 
 def _pointer(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    entry = address(context, builder, kinds[0], values[0], list(values[1:]))
+    array, *at = values
+    if context.enable_boundscheck:
+        address(context, builder, kinds[0], array, [*at[:-1], builder.add(at[-1], at[-1].type(7))])
+    entry = address(context, builder, kinds[0], array, at)
     return builder.bitcast(entry, _VECTOR.as_pointer())
 
 

@@ -58,6 +58,17 @@ def test_numbas_check_of_bounds_finds_a_negative_index():
         checked(np.zeros((2, 3)), -1)
 
 
+def sum_of_eight(x, at):
+    return total(eight(x, 0, at))
+
+
+def test_numbas_check_of_bounds_finds_lanes_that_leave_their_row():
+    checked = numba.njit(boundscheck=True, pipeline_class=jit._CompactCompiler)(sum_of_eight)
+    assert checked(np.ones((2, 10)), 2) == 8
+    with pytest.raises(IndexError):
+        checked(np.ones((2, 10)), 3)
+
+
 def test_interpreted_lanes_refuse_to_leave_an_array():
     with pytest.raises(IndexError, match="leave an array"):
         mixed(np.zeros((3, 10)))
