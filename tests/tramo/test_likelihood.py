@@ -133,3 +133,8 @@ def test_filters_match_their_matrices():
     solved = rows.copy()
     filters.solve_forward(delta, solved, 5)
     assert solved @ matrix.T == pytest.approx(rows[:, 5:])
+
+
+def test_a_change_to_one_models_polynomial_reaches_no_other():
+    Sarima(period=12).theta[0] = 2.0
+    assert Sarima(period=4).phi.tolist() == [1.0]

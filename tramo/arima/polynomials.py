@@ -21,7 +21,7 @@ def multiply(*polynomials: Array | Sequence[float]) -> Array:
 def multiplicative(regular: Sequence[float], seasonal: Sequence[float], period: int) -> Array:
     """(1 + r1 B + r2 B^2 + ...)(1 + s1 B^period + ...), from the coefficients after lag 0."""
     if not (len(regular) or len(seasonal)):
-        return ONE
+        return ONE.copy()
     first = (1.0, *regular)
     product = [*first, *[0.0] * (period * len(seasonal))]
     for year, coefficient in enumerate(seasonal, 1):
