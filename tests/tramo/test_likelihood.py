@@ -128,7 +128,7 @@ def test_filters_match_their_matrices():
     matrix = dense.difference_matrix(delta, 20)
     assert filters.difference(delta, rows) == pytest.approx(rows @ matrix.T)
     whitener = Whitener.of(MODELS["largest"], 15)
-    transposed = whitener.transposed(rows[:, 5:].copy(), delta)[:, :2]
+    transposed = kernels.whiten_transposed(*whitener[:3], rows[:, 5:].copy(), delta)[:, :2]
     assert transposed == pytest.approx(whitener.whiten(matrix.T) @ rows[:, 5:].T)
     solved = rows.copy()
     filters.solve_forward(delta, solved, 5)

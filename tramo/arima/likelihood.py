@@ -26,13 +26,10 @@ class Whitener(NamedTuple):
         """W x for each row."""
         return kernels.whiten(self.phi, self.band, self.scale, np.ascontiguousarray(rows))
 
-    def transposed(self, rows: Array, delta: Array = ONE) -> Array:
-        """Delta' W' e for each row, as the first columns; Delta takes the differences `delta`."""
-        return kernels.whiten_transposed(self.phi, self.band, self.scale, rows, delta)
-
     def solve(self, rows: Array) -> Array:
         """Omega^-1 x for each row."""
-        return self.transposed(self.whiten(rows))[:, : len(rows)].T.copy()
+        columns = kernels.whiten_transposed(self.phi, self.band, self.scale, self.whiten(rows), ONE)
+        return columns[:, : len(rows)].T.copy()
 
     def coloured(self, errors: Array) -> Array:
         """The row that is whitened into these errors."""

@@ -37,11 +37,8 @@ def estimate(
     else:
         surface = _Surface.holding_model(fit)
     z, cost, information, converged = surface.climb(fit.rows, fit.sample.likelihood_gaps, tolerance)
-    found, count, free = (
-        _found(fit, z),
-        len(fit.model.coefficients),
-        surface.limits[:, FREE].nonzero()[0],
-    )
+    found, count = _found(fit, z), len(fit.model.coefficients)
+    free = surface.limits[:, FREE].nonzero()[0]
     covariance = np.linalg.inv(information[free][:, free] + 1e-9 * np.eye(len(free)))
     errors = {
         found.names[j - count]: found.values[j - count] * math.sqrt(covariance[at, at])
