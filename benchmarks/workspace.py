@@ -17,10 +17,9 @@ from benchmarks.simulation import simulated
 
 LENGTH = 300
 POLICIES = (
-    {"name": "partial"},
+    *[{"name": "partial"}] * 5,  # the first three add factors, and later ones replace them
     {"name": "partial", "window": 13},
-    {"name": "current"},
-    {"name": "current"},  # the first also stored the data behind the factors
+    *[{"name": "current"}] * 5,  # the same for the data behind the factors
 )
 
 

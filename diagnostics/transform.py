@@ -1,5 +1,7 @@
 """Whether the other of logs and levels would fit clearly better."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from diagnostics.outcome import Outcome
@@ -11,6 +13,7 @@ from tramo.sample import Sample
 CLEAR_LEAD = 5.0
 
 
+@lru_cache(maxsize=1)  # the notes ask for it, and then the verdict
 def other_transform(fit: Fit) -> Outcome:
     """Its lead in log likelihood, with the same orders and regressors.
 

@@ -25,8 +25,9 @@ class FiniteFilter:
 
     def response(self, frequencies: ArrayLike) -> NDArray[np.complex128]:
         """H(w) = sum over t of weights[t] exp(-iw (position - t))."""
-        angles = np.multiply.outer(np.asarray(frequencies, float), self._lags)
-        return np.asarray(np.exp(-1j * angles) @ self.weights)
+        w = np.asarray(frequencies, float)
+        by_horner = np.polyval(self.weights[::-1], np.exp(1j * w))
+        return np.asarray(by_horner * np.exp(-1j * w * self.position))
 
     def gain(self, frequencies: ArrayLike) -> Array:
         """|H(w)|."""
