@@ -119,7 +119,10 @@ class BatchFiles:
         else:
             texts |= self.reporting.contents(batch, detail=detail)
         paths = output.write(
-            {**tables, **(more_tables or {})}, {**texts, **(more_texts or {})}, protect=inputs
+            {**tables, **(more_tables or {})},
+            {**texts, **(more_texts or {})},
+            protect=inputs,
+            workers=self.running.workers if self.reporting.report and len(series) > 1 else 1,
         )
         possible = output.paths(_TABLES, [FROZEN_FILE, REPORT_FILE])
         note_stale(self.console, [*possible, *output.directory.glob(f"{SPC_FOLDER}/*.spc")], paths)

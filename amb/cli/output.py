@@ -3,6 +3,7 @@
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,8 @@ from amb.cli.console import Console, shortened
 from amb.io import FORMATS, check_targets
 from amb.io.output.targets import PathLike, replacing
 from amb.io.output.writing import Frames, table_paths, write_draft
+from amb.production.processes import can_fork, meanwhile
+from amb.production.workers import cores
 from amb.series.formats import WIDTH
 from tramo.errors import InputError
 
@@ -55,18 +58,31 @@ class Output:
         texts: Mapping[str, Content] | None = None,
         *,
         protect: Collection[PathLike],
+        workers: int | None = 1,
     ) -> list[Path]:
-        """Writes all of the files or none, and never over one in `protect`."""
+        """Writes all of the files or none, and never over one in `protect`.
+
+        With several `workers`, a fork writes CSV tables while this process makes the report.
+        """
         texts = texts or {}
         paths = self.paths(tables, texts)
-        writers = [partial(write_draft, frames=x, format=self.format) for x in tables.values()]
+        # The libraries of the other formats keep threads or temporary files of their own.
+        apart = self.format == "csv" and (workers or cores()) > 1 and can_fork()
         with replacing(paths, protect=protect) as drafts:
-            for draft, content in zip(drafts, [*writers, *texts.values()], strict=True):
-                if callable(content):
-                    content(draft)
-                else:
-                    draft.write_text(content, encoding="utf-8", newline="")
+            write_tables = partial(self._write_tables, drafts, tables.values())
+            if not apart:
+                write_tables()
+            with meanwhile(write_tables) if apart else nullcontext():
+                for draft, content in zip(drafts[len(tables) :], texts.values(), strict=True):
+                    if callable(content):
+                        content(draft)
+                    else:
+                        draft.write_text(content, encoding="utf-8", newline="")
         return paths
+
+    def _write_tables(self, drafts: Iterable[Path], tables: Iterable[Frames]) -> None:
+        for draft, frames in zip(drafts, tables, strict=False):
+            write_draft(draft, frames, self.format)
 
 
 @dataclass(frozen=True, kw_only=True)

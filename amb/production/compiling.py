@@ -1,12 +1,9 @@
 """Shortens a first run, by compiling the kernels of an automatic adjustment on two cores."""
 
-import logging
-from contextlib import closing
-
 import numpy as np
 
 import seats
-from amb.production.processes import Processes
+from amb.production.processes import meanwhile
 from amb.production.workers import cores
 from tramo import Sarima, Span
 from tramo.arima.estimation import Parameters, optimise
@@ -23,23 +20,13 @@ _SERIES = np.cos(np.arange(60.0) ** 2)  # any series with noise will do
 
 
 def compile_side_by_side(workers: int | None = None) -> None:
-    """The optimiser takes as long to compile as all the rest, so it gets a process of its own.
-
-    Should that process die or fail to start, the run compiles what is missing when it gets there.
-    """
-    if not awaits_compiling(maximise) or (workers or cores()) < 2:
-        return
-    with closing(Processes(_use_optimiser, 1)) as other:
-        try:
-            other.submit(None, None)
-        except OSError:  # the system allows no more processes
-            return
-        _use_the_rest()
-        other.finished()
+    """The optimiser takes as long to compile as all the rest, so it gets a process of its own."""
+    if awaits_compiling(maximise) and (workers or cores()) > 1:
+        with meanwhile(_use_optimiser):
+            _use_the_rest()
 
 
-def _use_optimiser(_: None) -> None:
-    logging.disable()  # the first process says that amb is compiling
+def _use_optimiser() -> None:
     parameters = Parameters.of(AIRLINE, 12, {})
     optimum = optimise(parameters, parameters.encode({}), _SERIES[None])
     parameters.costs(optimum.x[None], _SERIES[None])

@@ -1,13 +1,15 @@
 """Worker processes on this machine, any of which may die without harm to the others."""
 
 import gc
+import logging
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from types import ModuleType
@@ -87,6 +89,31 @@ class Processes:
             self._processes[ours] = process
         theirs.close()
         return ours
+
+
+@contextmanager
+def meanwhile(work: Callable[[], object]) -> Iterator[None]:
+    """Does `work` in another process while the block runs.
+
+    If that fails in any way, this process does it after the block, and so raises its error.
+    """
+    with closing(Processes(partial(_succeeds, work), 1)) as other:
+        started = False
+        with suppress(OSError):  # the system allows no more processes
+            other.submit(None, None)
+            started = True
+        yield
+        done = started and other.finished()[0][1] is True
+    if not done:
+        work()
+
+
+def _succeeds(work: Callable[[], object], _: None) -> bool:
+    logging.disable()  # the first process speaks for both
+    with suppress(Exception):
+        work()
+        return True
+    return False
 
 
 def _serve(function: Callable[[Any], Any], pipe: Any, inherited: list[Any]) -> None:

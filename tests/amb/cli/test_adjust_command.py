@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import os
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -32,6 +34,21 @@ def cli(tmp_path, monkeypatch, capsys):
 
 def written():
     return sorted(path.name for path in Path("out").iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are tables written in a fork")
+def test_tables_written_beside_the_report_are_whole_or_absent(cli, monkeypatch, capsys):
+    monkeypatch.setattr("amb.cli.output.can_fork", lambda: True)
+    monkeypatch.setattr("amb.production.processes.can_fork", lambda: True)
+    line = ["adjust", "data.csv", "--workers", "2", "-o"]
+    assert cli("adjust data.csv -o alone")[0] == run([*line, "beside"]) == 0
+    for table in Path("alone").iterdir():
+        assert Path("beside", table.name).read_bytes() == table.read_bytes()
+    full = OSError(errno.ENOSPC, "No space left on device")
+    monkeypatch.setattr("amb.cli.output.write_draft", Mock(side_effect=full))
+    assert run([*line, "out"]) == 2
+    assert "No space left on device" in capsys.readouterr().err
+    assert written() == []
 
 
 def test_it_writes_what_python_computes(cli):

@@ -19,7 +19,7 @@ compiling.awaits_compiling = lambda kernel: True
 compiling.compile_side_by_side(2)
 here = {name for name, _ in compiled()}
 assert "canonical_fractions" in here and "maximise" not in here, here
-compiling._use_optimiser(None)
+compiling._use_optimiser()
 ahead = compiled()
 amb.adjust(amb.datasets.load("airline"), disturbances="none").bands()
 assert {name for name, _ in ahead} >= {"maximise", "costs"}

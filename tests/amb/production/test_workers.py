@@ -48,6 +48,25 @@ def test_the_first_item_can_warm_this_process_for_its_forks(forking, monkeypatch
     assert [position for position, (pid, _) in pairs if pid == os.getpid()] == [0]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only a fork can run a local function")
+@pytest.mark.parametrize("mishap", [None, "dies", "raises"])
+def test_work_on_the_side_is_done_once_and_here_only_if_it_failed_there(forking, tmp_path, mishap):
+    here, path = os.getpid(), tmp_path / "done by"
+
+    def work():
+        if mishap == "dies" and os.getpid() != here:
+            os.kill(os.getpid(), signal.SIGKILL)
+        if mishap == "raises" and os.getpid() != here:
+            raise OSError
+        with path.open("a") as file:
+            print(os.getpid(), file=file)
+
+    with processes.meanwhile(work):
+        pass
+    (worker,) = map(int, path.read_text().split())
+    assert (worker == here) == bool(mishap)
+
+
 def test_a_small_batch_starts_no_process():
     assert {pid for _, (pid, _) in map_in_workers(process_and_threads, range(5))} == {os.getpid()}
 
