@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from amb.io.output.targets import PathLike, check_targets, write_text
+from amb.io.output.targets import PathLike, check_targets, replacing
 
 __all__ = ["notebook_html", "plot", "write_report"]
 
@@ -40,12 +40,15 @@ def write_report(
         options: `title`; for a table, `detail`, the series to show in full or their number; for
             a comparison, the `studies` to run; for revisions, `advice=False` to skip the policies.
     """
-    from amb.report.html import document
+    from amb.report.html import write_document
     from amb.report.pages import page_of
 
     protect = tuple(protect)
     check_targets([Path(path)], protect=protect)
-    return write_text(path, document(page_of(subject, options)), protect=protect)
+    page = page_of(subject, options)
+    with replacing([Path(path)], protect=protect) as (draft,):
+        write_document(page, draft)
+    return Path(path)
 
 
 def notebook_html(subject: Any) -> str:

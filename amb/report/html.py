@@ -5,6 +5,7 @@ import math
 from dataclasses import fields
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,20 +21,20 @@ from tramo import Span
 _DIGITS = 8  # hovering shows six
 
 
-def document(page: Page) -> str:
-    """A whole file, with plotly.js inside."""
+def write_document(page: Page, draft: Path) -> None:
+    """A whole file, with plotly.js inside. It goes piece by piece, since copying it is slow."""
     assets = files("amb.report") / "assets"
     plotly = files("plotly") / "package_data" / "plotly.min.js"
     scripts = [plotly, assets / "charts.js", assets / "overview.js", assets / "report.js"]
     template = environment().get_template("report.html")
-    return encodable(
-        template.render(
-            page=page,
-            version=__version__,
-            style=Markup((assets / "report.css").read_text("utf-8")),
-            scripts=[Markup(script.read_text("utf-8")) for script in scripts],
-        )
+    pieces = template.generate(
+        page=page,
+        version=__version__,
+        style=Markup((assets / "report.css").read_text("utf-8")),
+        scripts=[Markup(script.read_text("utf-8")) for script in scripts],
     )
+    with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:  # see encodable
+        file.writelines(pieces)
 
 
 def fragment(page: Page) -> str:

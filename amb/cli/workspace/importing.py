@@ -1,5 +1,6 @@
 """`amb workspace import`: from a JDemetra+ workspace to amb's."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -128,9 +129,9 @@ def _imported(
     table = pd.DataFrame([*rows, *account(moved, **sharing)], columns=list(COLUMNS))
     table = table.assign(fine=table["status"] == "imported", near=-table["from_cruncher"].round(2))
     table = table.sort_values(["fine", "near"], kind="stable")[list(COLUMNS)]
-    text = html.document(move.page(table, office.inputs[0].name))
+    report = partial(html.write_document, move.page(table, office.inputs[0].name))
     paths += output.write(
-        {ACCOUNT: table.set_index("series")}, {REPORT: text}, protect=office.inputs
+        {ACCOUNT: table.set_index("series")}, {REPORT: report}, protect=office.inputs
     )
     compared = table["from_cruncher"].dropna()
     lines = [
