@@ -190,7 +190,7 @@ def finalise(fit: Fit, request: Request, seasonal: bool, notes: Sequence[str]) -
     if fit.regressors != (*others, *outliers):
         fit = fit.with_regressors((*others, *outliers))
     fit, optimum, errors = _estimate(fit, request)
-    if not (math.isfinite(optimum.cost) or fit.exact):
+    if not (math.isfinite(optimum.cost + optimum.curvature.sum()) or fit.exact):
         simpler = AIRLINE if fit.model.seasonal_d else Orders(0, 1, 1)
         notes.append(f"The model {fit.model.orders} could not be fitted; {simpler} replaces it.")
         fit = fit.with_model(fit.sample.starting_model(simpler))

@@ -150,9 +150,12 @@ def test_shrinkage_spares_what_six_contrasts_share_with_working_days():
     assert shrunk(fit) == pytest.approx(expected)
 
 
-def test_a_fit_that_fails_falls_back_with_a_note(monkeypatch):
+@pytest.mark.parametrize("lost", ["cost", "curvature"])
+def test_a_fit_that_fails_falls_back_with_a_note(monkeypatch, lost):
     def failing(parameters, start, rows, gaps):
-        return optimise(parameters, start, rows * (np.nan if parameters.orders.p else 1), gaps)
+        best = optimise(parameters, start, rows, gaps)
+        spoilt = {lost: getattr(best, lost) * np.nan}
+        return best._replace(**spoilt) if parameters.orders.p else best
 
     monkeypatch.setattr(regarima, "optimise", failing)
     request = Request(log=False, orders=OrderLimits.parse("(2 1 0)(0 1 1)"))

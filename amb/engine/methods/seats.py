@@ -14,6 +14,7 @@ from amb.settings.spec import Spec
 from seats import Decomposition, decomposition
 from seats.extraction import error_covariances, extract
 from seats.smoother import Smoother
+from tramo import InputError
 from tramo.arrays import Array
 from tramo.disturbances.covariance import profile_of
 from tramo.disturbances.shocks import Shocks
@@ -39,7 +40,16 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         parts["irregular"] += fit.linearised(horizon) - sum(parts.values())
     if fit.log:
         correct_bias(parts, fit.span.length, fit.span.period, preadjusted.conventions.joint_bias)
-    return Split(parts, errors, notes)
+    return Split({name: _require_finite(x, fit) for name, x in parts.items()}, errors, notes)
+
+
+def _require_finite(values: Array, fit: RegArima) -> Array:
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"SEATS cannot compute with the model {fit.model}: its AR roots lie so near the unit "
+            "circle that all digits are lost. Try fewer AR terms, or a difference in their place."
+        )
+    return values
 
 
 def _disturbed(
@@ -58,7 +68,7 @@ def _disturbed(
         correct_bias(parts, fit.span.length, fit.span.period)
     if "seasonal" in parts:
         parts["seasonal"] -= shocks.effect("seasonal", horizon)
-    return Split(parts, errors, notes)
+    return Split({name: _require_finite(x, fit) for name, x in parts.items()}, errors, notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +112,7 @@ class ModelErrors:
             shares.append((rest, self.fitted))
         total = fit.variance * sum(weight * f.covariances(parts, lags) for weight, f in shares)
         if classical:
-            return np.asarray(total)
+            return _require_finite(np.asarray(total), fit)
         centre = self._sum(self.fitted.components, parts)
         rows = [centre[:0]]
         if len(fit.beta):
@@ -113,7 +123,7 @@ class ModelErrors:
             rows.append(math.sqrt(alternative.weight) * (moved - centre))
         if self.doubts and ("seasonal" in parts) != ("irregular" in parts):
             rows.append(doubtful_seasonal(fit, self.horizon))
-        return total + banded_products(np.concatenate(rows), lags)
+        return _require_finite(total + banded_products(np.concatenate(rows), lags), fit)
 
     @staticmethod
     def _sum(estimates: dict[str, Array], parts: tuple[str, ...]) -> Array:

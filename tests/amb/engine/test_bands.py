@@ -4,6 +4,7 @@ import pytest
 from scipy.stats import norm
 
 import amb
+from amb.engine.methods import seats as seats_method
 from benchmarks.accuracy import figures
 from benchmarks.peers import run_amb
 from benchmarks.simulation import simulated
@@ -112,3 +113,19 @@ def test_the_automatic_band_covers_the_true_adjusted_series():
 def test_bad_arguments_are_refused(plain, call):
     with pytest.raises(amb.InputError, match="must"):
         call(plain[0])
+
+
+@pytest.mark.parametrize("step", ["extract", "error_covariances"])
+def test_lost_digits_are_an_error_and_no_figure(monkeypatch, step):
+    """AR roots on the unit circle do this, but which series they hit depends on rounding."""
+    sound = getattr(seats_method, step)
+
+    def lost(*arguments):
+        found = sound(*arguments)
+        return (
+            {name: x * np.nan for name, x in found.items()} if step == "extract" else found * np.nan
+        )
+
+    monkeypatch.setattr(seats_method, step, lost)
+    with pytest.raises(amb.InputError, match="so near the unit circle"):
+        amb.adjust(amb.datasets.load("airline"), disturbances="none").bands()
