@@ -5,14 +5,15 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import amb
 from benchmarks.peers import available, jdemetra_seconds, run_amb, run_x13, warm_jdemetra
+from benchmarks.real import load
 from benchmarks.simulation import simulated
-from tests.real import MONTHLY, QUARTERLY, real_series
 
 TIMERS = {
     "amb": lambda y: run_amb(y).seconds,
@@ -30,8 +31,7 @@ SAME_REGRESSORS = {
 }
 
 
-def beside_peers(engines, count):
-    real = [real_series(name) for name in (*MONTHLY, *QUARTERLY)]
+def beside_peers(engines, real, count):
     groups = {"real": real, "simulated, 25 years": [c.y for c in simulated(7, count, length=300)]}
     if "jdemetra" in engines:
         warm_jdemetra(real)
@@ -75,8 +75,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("peers", nargs="*", default=["jdemetra", "x13"], help="jdemetra, x13")
     parser.add_argument("--count", type=int, default=40, help="of simulated series")
+    parser.add_argument("--folder", type=Path, help="of real series, as for benchmarks.real")
+    parser.add_argument("--every", type=int, default=1, help="take every Nth real series")
     args = parser.parse_args()
-    beside_peers(["amb", *available(args.peers)], args.count)
+    beside_peers(["amb", *available(args.peers)], load(args.folder, args.every), args.count)
     at_ten_times_the_length("The same regressors")
     at_ten_times_the_length("And noisy months", noisy_months=[12, 1, 2])
     new_process()
