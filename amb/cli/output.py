@@ -3,7 +3,6 @@
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -66,23 +65,24 @@ class Output:
         """
         texts = texts or {}
         paths = self.paths(tables, texts)
-        # The libraries of the other formats keep threads or temporary files of their own.
-        apart = self.format == "csv" and (workers or cores()) > 1 and can_fork()
+        writers = [partial(write_draft, frames=x, format=self.format) for x in tables.values()]
         with replacing(paths, protect=protect) as drafts:
-            write_tables = partial(self._write_tables, drafts, tables.values())
-            if not apart:
-                write_tables()
-            with meanwhile(write_tables) if apart else nullcontext():
-                for draft, content in zip(drafts[len(tables) :], texts.values(), strict=True):
-                    if callable(content):
-                        content(draft)
-                    else:
-                        draft.write_text(content, encoding="utf-8", newline="")
+            files = list(zip(drafts, [*writers, *texts.values()], strict=True))
+            # The libraries of the other formats keep threads or temporary files of their own.
+            if self.format == "csv" and (workers or cores()) > 1 and can_fork():
+                with meanwhile(partial(_fill, files[: len(tables)])):
+                    _fill(files[len(tables) :])
+            else:
+                _fill(files)
         return paths
 
-    def _write_tables(self, drafts: Iterable[Path], tables: Iterable[Frames]) -> None:
-        for draft, frames in zip(drafts, tables, strict=False):
-            write_draft(draft, frames, self.format)
+
+def _fill(files: Iterable[tuple[Path, Content]]) -> None:
+    for draft, content in files:
+        if callable(content):
+            content(draft)
+        else:
+            draft.write_text(content, encoding="utf-8", newline="")
 
 
 @dataclass(frozen=True, kw_only=True)

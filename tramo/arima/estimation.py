@@ -14,11 +14,12 @@ from tramo.arima.model import Orders, Sarima
 from tramo.arima.polynomials import from_partials, is_stable, to_partials
 from tramo.arima.posterior import costs
 from tramo.arrays import Array, Flags, Integers
+from tramo.disturbances.kinds import NO_ROWS
 from tramo.errors import InputError
 
 BOUND = 0.9999  # of a reflection coefficient
 ITERATIONS = 200
-_CALM = np.zeros((0, 3), np.int64), np.zeros((0, 0))  # no disturbances, and no signatures
+_NO_SHAPES = np.zeros((0, 0))  # a calm series has no signatures
 
 Beta = tuple[float, float]  # a and b of the density (1 + x)^a (1 - x)^b
 
@@ -64,7 +65,7 @@ class Parameters:
         """As `encode`, for a model of these orders."""
         values = model.coefficients
         if len(values) == len(self.parts) and not self.fixed:  # each is its own reflection
-            return np.array([x if -BOUND < x < BOUND else _inside(x) for x in values])
+            return np.array([_inside(x) for x in values])
         return self.encode(dict(zip(self.orders.coefficient_names, values, strict=True)))
 
     def extending(self, nested: "Optimum") -> Array:
@@ -107,8 +108,8 @@ class Parameters:
 
     def costs(self, points: Array, series: Array) -> Array:
         """As that of an `Optimum` for each row of `points`, for a series without regressors."""
-        tables = np.zeros((len(points), 0, 3), np.int64)
-        return costs(points, self.layout, tables, _CALM[1], self.limits, series)
+        tables = NO_ROWS[None].repeat(len(points), 0)
+        return costs(points, self.layout, tables, _NO_SHAPES, self.limits, series)
 
 
 @lru_cache(maxsize=512)
@@ -187,7 +188,6 @@ def optimise(
     iterations: int = ITERATIONS,
 ) -> Optimum:
     """Climbs from `start`, with the coefficients of the regressors in `rows` concentrated out."""
-    x, cost, curvature, converged = maximise(
-        start, parameters.layout, *_CALM, parameters.limits, rows, gaps, tolerance, iterations
-    )
+    form = parameters.layout, NO_ROWS, _NO_SHAPES, parameters.limits
+    x, cost, curvature, converged = maximise(start, *form, rows, gaps, tolerance, iterations)
     return Optimum(parameters, x, cost, curvature, converged, x.tolist() != start.tolist())

@@ -1,7 +1,6 @@
 """Estimating the disturbances' variances, alone or together with the ARMA coefficients."""
 
 import math
-from itertools import repeat
 
 import numpy as np
 
@@ -81,10 +80,9 @@ class _Surface:
         self.parameters, self.table = parameters, found.table(sample.span)
         self.shapes = signatures(model.d, model.seasonal_d, model.period)
         self.start = np.array([*x.tolist(), *map(math.log, found.values)])
-        fixed = [name in sample.fixed for name in found.names] if sample.fixed else repeat(False)
         own = [
-            (not held, LARGEST_LOG, *prior)
-            for held, prior in zip(fixed, found.priors, strict=False)
+            (name not in sample.fixed, LARGEST_LOG, *prior)
+            for name, prior in zip(found.names, found.priors, strict=True)
         ]
         self.limits = np.array(parameters.limits.tolist() + own)
         if not moves:

@@ -24,10 +24,14 @@ from tramo.uncertainty import Alternative, alternatives
 
 
 def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
-    fit, (canonical, notes) = preadjusted.fit, preadjusted.decomposed
+    fit, (_, notes) = preadjusted.fit, preadjusted.decomposed
     errors = ModelErrors(preadjusted, horizon, doubts_breaks(spec))
-    if fit.shocks:
-        return _disturbed(fit, fit.shocks, errors, notes)
+    parts = _disturbed(fit, fit.shocks, errors) if fit.shocks else _calm(preadjusted, errors)
+    return Split({name: _require_finite(x, fit) for name, x in parts.items()}, errors, notes)
+
+
+def _calm(preadjusted: Preadjusted, errors: "ModelErrors") -> dict[str, Array]:
+    fit, (canonical, _), horizon = preadjusted.fit, preadjusted.decomposed, errors.horizon
     if preadjusted.conventions.stepwise and canonical.model != fit.model:
         parts = jdemetra_parts(fit, canonical, horizon)
     elif fit.sample.conventions.exact_forecasts:
@@ -40,21 +44,10 @@ def split(preadjusted: Preadjusted, spec: Spec, horizon: int) -> Split:
         parts["irregular"] += fit.linearised(horizon) - sum(parts.values())
     if fit.log:
         correct_bias(parts, fit.span.length, fit.span.period, preadjusted.conventions.joint_bias)
-    return Split({name: _require_finite(x, fit) for name, x in parts.items()}, errors, notes)
+    return parts
 
 
-def _require_finite(values: Array, fit: RegArima) -> Array:
-    if not np.isfinite(values).all():
-        raise InputError(
-            f"SEATS cannot compute with the model {fit.model}: its AR roots lie so near the unit "
-            "circle that all digits are lost. Try fewer AR terms, or a difference in their place."
-        )
-    return values
-
-
-def _disturbed(
-    fit: RegArima, shocks: Shocks, errors: "ModelErrors", notes: tuple[str, ...]
-) -> Split:
+def _disturbed(fit: RegArima, shocks: Shocks, errors: "ModelErrors") -> dict[str, Array]:
     """The smoother sees the disturbances' shocks, but like outliers they are no part of a split."""
     horizon = errors.horizon
     parts = {name: rows[0].copy() for name, rows in errors.fitted.components.items()}
@@ -68,7 +61,16 @@ def _disturbed(
         correct_bias(parts, fit.span.length, fit.span.period)
     if "seasonal" in parts:
         parts["seasonal"] -= shocks.effect("seasonal", horizon)
-    return Split({name: _require_finite(x, fit) for name, x in parts.items()}, errors, notes)
+    return parts
+
+
+def _require_finite(values: Array, fit: RegArima) -> Array:
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"SEATS cannot compute with the model {fit.model}: its AR roots lie so near the unit "
+            "circle that all digits are lost. Try fewer AR terms, or a difference in their place."
+        )
+    return values
 
 
 @dataclass(frozen=True, eq=False)
