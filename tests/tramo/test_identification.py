@@ -150,13 +150,21 @@ def test_shrinkage_spares_what_six_contrasts_share_with_working_days():
     assert shrunk(fit) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("lost", ["cost", "curvature"])
-def test_a_fit_that_fails_falls_back_with_a_note(monkeypatch, lost):
+def on_lost_rows(parameters, start, rows, gaps):
+    return optimise(parameters, start, rows * (np.nan if parameters.orders.p else 1), gaps)
+
+
+def losing(field):
     def failing(parameters, start, rows, gaps):
         best = optimise(parameters, start, rows, gaps)
-        spoilt = {lost: getattr(best, lost) * np.nan}
+        spoilt = {field: getattr(best, field) * np.nan}
         return best._replace(**spoilt) if parameters.orders.p else best
 
+    return failing
+
+
+@pytest.mark.parametrize("failing", [on_lost_rows, losing("cost"), losing("curvature")])
+def test_a_fit_that_fails_falls_back_with_a_note(monkeypatch, failing):
     monkeypatch.setattr(regarima, "optimise", failing)
     request = Request(log=False, orders=OrderLimits.parse("(2 1 0)(0 1 1)"))
     fitted = identify(next(paths(AIRLINE, 1)), SPAN, request)
